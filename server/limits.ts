@@ -22,6 +22,10 @@ export interface Limits {
   readonly maxRequestsInFlight: number;
   /** With this much unsent to a connection, its subscriptions pause and the daemon stops reading from it. */
   readonly maxUnsentBytes: number;
+  /** For each token, the requests taken up in a second. Later ones wait. Infinity sets no limit. */
+  readonly maxTokenRate: number;
+  /** For each token, the holds with a holder or a ttlMs. Infinity sets no limit. */
+  readonly maxTokenHolds: number;
   /** A peer that shows no life from one ping to the next is dropped. */
   readonly pingIntervalMs: number;
   /** For a TLS handshake, for an HTTP request to arrive whole, and for its reply to make progress. */
@@ -40,6 +44,8 @@ export const DEFAULT_LIMITS: Limits = {
   maxConnections: 20_000,
   maxRequestsInFlight: 10_000,
   maxUnsentBytes: 8 * 2 ** 20,
+  maxTokenRate: Infinity,
+  maxTokenHolds: Infinity,
   pingIntervalMs: 30_000,
   httpTimeoutMs: 30_000,
 };

@@ -6,6 +6,7 @@ export type ErrorReason =
   | "UNREACHABLE"
   | "IS_SOURCE"
   | "NO_SOURCE"
+  | "KEY_REUSED"
   | "LIMIT"
   | "FORBIDDEN"
   | "UNAVAILABLE";

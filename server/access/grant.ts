@@ -6,10 +6,12 @@ import { ROLES, type Role } from "../../core/protocol/roles.ts";
 export interface Grant {
   readonly role: Role;
   readonly prefix: string;
+  /** Stands for the token in limits, and in the store. The same on every daemon, and empty without tokens. */
+  readonly tenant: string;
 }
 
 /** Everyone's, on a daemon without tokens. */
-export const FULL_GRANT: Grant = { role: "admin", prefix: "" };
+export const FULL_GRANT: Grant = { role: "admin", prefix: "", tenant: "" };
 
 export function hasRole(grant: Grant, needed: Role): boolean {
   return grant.role === "admin" || grant.role === needed || (grant.role === "write" && needed === "read");

@@ -7,6 +7,8 @@ const LINE = /^(\S+)\s+(\S+)(?:\s+(.+))?$/s;
 /** What an HTTP header carries unchanged. */
 const VISIBLE_ASCII = /^[!-~]+$/;
 const GUESSABLE_BELOW_LENGTH = 16;
+/** Of a token's digest: enough to tell tokens apart, and far too few to stand in for one. */
+const TENANT_BYTES = 6;
 
 interface Entry {
   readonly digest: Buffer;
@@ -55,7 +57,8 @@ export class Tokens {
     if (token.length < GUESSABLE_BELOW_LENGTH) {
       this.warnings.push(`${place}: a token of under ${GUESSABLE_BELOW_LENGTH} characters may be guessed`);
     }
-    this.entries.push({ digest, grant: { role, prefix }, lineNumber });
+    const tenant = digest.toString("base64url", 0, TENANT_BYTES);
+    this.entries.push({ digest, grant: { role, prefix, tenant }, lineNumber });
   }
 }
 

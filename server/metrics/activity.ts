@@ -32,6 +32,7 @@ const REFUSALS: Record<ErrorReason, true> = {
   UNREACHABLE: true,
   IS_SOURCE: true,
   NO_SOURCE: true,
+  KEY_REUSED: true,
   LIMIT: true,
   FORBIDDEN: true,
   UNAVAILABLE: true,

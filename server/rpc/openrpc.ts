@@ -17,6 +17,7 @@ const REASONS: Readonly<Record<ErrorReason, string>> = {
   UNREACHABLE: "A node has no path to the others",
   IS_SOURCE: "The source cannot leave",
   NO_SOURCE: "The group has no source, so its tree has no direction",
+  KEY_REUSED: "The key was used for a different request",
   LIMIT: "The request is over a limit",
   FORBIDDEN: "The token's role or prefix does not allow it",
   UNAVAILABLE: "Try again; a write may or may not have applied, so repeat it with its key",

@@ -84,12 +84,12 @@ export class Session {
 
   /** Resolves once the tree fits these links and is stored, and tells whether that took a repair. */
   moveTo(view: NetworkView): Promise<boolean> {
-    return this.request(() => this.fit(view), same);
+    return this.inBackground(() => this.fit(view));
   }
 
   async refine(): Promise<boolean> {
     if (this.isClosed) return false;
-    await this.request(() => this.editor?.refine() ?? lookInTurn(ignore), ignore);
+    await this.inBackground(() => this.editor?.refine() ?? lookInTurn(ignore));
     return this.editor?.canRefine ?? false;
   }
 
@@ -176,6 +176,10 @@ export class Session {
       };
       this.queue.push(this.serve(work, (value) => resolve(answer(value)), refuse));
     });
+  }
+
+  private inBackground<Value>(work: () => Steps<Value>): Promise<Value> {
+    return new Promise((resolve, reject) => this.queue.pushBackground(this.serve(work, resolve, reject)));
   }
 
   private read<Value, Result>(

@@ -51,6 +51,11 @@ export class TaskQueue {
     }
   }
 
+  /** For work that no client's request on this queue asked for. */
+  pushBackground(task: Steps): void {
+    this.push(task);
+  }
+
   private awaitTurn(): void {
     TaskQueue.ready.push(this);
     if (TaskQueue.isSliceDue) return;

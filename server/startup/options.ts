@@ -61,6 +61,8 @@ const LIMIT_HELP: Record<keyof Limits, string> = {
   maxConnections: "the most connections",
   maxRequestsInFlight: "the most unanswered requests on a connection",
   maxUnsentBytes: "how far a reader may fall behind before its subscriptions pause",
+  maxTokenRate: "the most requests a second for each token; further ones wait",
+  maxTokenHolds: "the most holds with a holder or a ttlMs for each token",
   pingIntervalMs: "how often connections are pinged; one that stays silent is dropped",
   httpTimeoutMs: "how long an HTTP request may take to arrive, or its reply may stall",
 };
@@ -150,8 +152,9 @@ function limitFlags(): Option[] {
   return Object.entries(LIMIT_HELP).map(([name, help]) => {
     const flag = name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
     const unit = /-(bytes|ms)$/.exec(flag)?.[1] ?? "count";
+    const limit = DEFAULT_LIMITS[name as keyof Limits];
     return new Option(`--${flag} <${unit}>`, help)
-      .default(DEFAULT_LIMITS[name as keyof Limits])
+      .default(limit, limit === Infinity ? "no limit" : undefined)
       .argParser(wholeNumber(1, MAX_LIMIT));
   });
 }

@@ -9,9 +9,9 @@ test("the tokens file gives each token its role and prefix, and nothing to a nea
   assert.equal(
     ["r", "w", "a", "", "R", "r ", "rr", "read"].map((token) => tokens.grantOf(token)),
     [
-      { role: "read", prefix: "" },
-      { role: "write", prefix: "tv/" },
-      { role: "admin", prefix: "the news" },
+      { role: "read", prefix: "", tenant: "RUNJ5CLw" },
+      { role: "write", prefix: "tv/", tenant: "UOch5JwB" },
+      { role: "admin", prefix: "the news", tenant: "ypeBEsob" },
       ...Array(5).fill(null),
     ],
   );
