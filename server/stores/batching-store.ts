@@ -1,7 +1,8 @@
 import type { Logger } from "pino";
 import type { Coordinator } from "../cluster/coordinator.ts";
 import { unavailable } from "./faults.ts";
-import type { Snapshot, Store, StoredSession } from "./store.ts";
+import { FIRST_FORMAT, NEWEST_FORMAT } from "./manifest.ts";
+import type { NetworkWrite, Snapshot, Store, StoredNetwork, StoredSession } from "./store.ts";
 
 export type Write = Change & {
   /** The backend's `leaseClock` when the write was issued. */
@@ -26,6 +27,14 @@ export interface Backend
   extends Pick<Store, "listGroups" | "load" | "readLog" | "loadNetworkState" | "close"> {
   readonly coordinator?: Coordinator;
 
+  /** By default the newest. */
+  readonly writableFormat?: number;
+
+  /** Resolves once the manifest durably names this format or a later one. */
+  raiseFormat(format: number): Promise<void>;
+
+  readNetworkRecords?(after: number): Promise<string[] | null>;
+
   /** Rises whenever a lease is taken. A write is never sent under a lease that is younger than it. */
   readonly leaseClock?: number;
 
@@ -45,7 +54,7 @@ export interface Backend
   commit(writes: readonly Write[]): Promise<readonly Refusal[]>;
 
   /** Resolves with null once the write is durable, or with the cause when it does not fit. */
-  commitNetworkState(snapshot: Snapshot): Promise<string | null>;
+  commitNetworkState(write: NetworkWrite): Promise<string | null>;
 }
 
 export interface CommitObserver {
@@ -76,7 +85,8 @@ interface Pending {
 class Batch {
   pending: Pending[] = [];
   readonly latestByGroup = new Map<string, Pending>();
-  readonly networkStates: { readonly snapshot: Snapshot; readonly outcome: Outcome }[] = [];
+  readonly networkStates: { readonly write: NetworkWrite; readonly outcome: Outcome }[] = [];
+  format = FIRST_FORMAT;
   characters = 0;
   isProbe = false;
   /** Reads that wait for this batch. */
@@ -121,6 +131,10 @@ export class BatchingStore implements Store {
     return this.backend.isReachable === false;
   }
 
+  get writableFormat(): number {
+    return this.backend.writableFormat ?? NEWEST_FORMAT;
+  }
+
   listGroups(bucket?: number): Promise<string[]> {
     return this.read(() => this.backend.listGroups(bucket));
   }
@@ -133,31 +147,35 @@ export class BatchingStore implements Store {
     return this.read(async () => (sequence < 1 ? null : this.backend.readLog(group, sequence)));
   }
 
-  append(group: string, sequence: number, records: readonly string[]): Promise<void> {
+  append(group: string, sequence: number, records: readonly string[], format = FIRST_FORMAT): Promise<void> {
     if (records.length === 0) return this.read(async () => {});
     let characters = 0;
     for (const record of records) characters += record.length;
-    return this.enqueue({ kind: "append", group, sequence, records: records.slice() }, characters);
+    return this.enqueue({ kind: "append", group, sequence, records: records.slice() }, characters, format);
   }
 
-  saveSnapshot(group: string, snapshot: Snapshot, keepFrom: number): Promise<void> {
+  saveSnapshot(group: string, snapshot: Snapshot, keepFrom: number, format = FIRST_FORMAT): Promise<void> {
     const kept = Math.max(1, Math.min(keepFrom, snapshot.sequence + 1));
-    return this.enqueue({ kind: "snapshot", group, snapshot, keepFrom: kept }, snapshot.text.length);
+    return this.enqueue({ kind: "snapshot", group, snapshot, keepFrom: kept }, snapshot.text.length, format);
   }
 
   delete(group: string): Promise<void> {
-    return this.enqueue({ kind: "delete", group }, 0);
+    return this.enqueue({ kind: "delete", group }, 0, FIRST_FORMAT);
   }
 
-  loadNetworkState(): Promise<Snapshot | null> {
+  loadNetworkState(): Promise<StoredNetwork | null> {
     return this.read(() => this.backend.loadNetworkState());
   }
 
-  saveNetworkState(snapshot: Snapshot): Promise<void> {
+  readNetworkRecords(after: number): Promise<string[] | null> {
+    return this.read(async () => this.backend.readNetworkRecords?.(after) ?? null);
+  }
+
+  saveNetworkState(write: NetworkWrite): Promise<void> {
     const obstacle = this.obstacle();
     if (obstacle) return Promise.reject(obstacle);
     const outcome = new Outcome();
-    this.openBatch().networkStates.push({ snapshot, outcome });
+    this.openBatch(write.format).networkStates.push({ write, outcome });
     return outcome.promise;
   }
 
@@ -187,10 +205,10 @@ export class BatchingStore implements Store {
     }
   }
 
-  private enqueue(write: Write, characters: number): Promise<void> {
+  private enqueue(write: Write, characters: number, format: number): Promise<void> {
     const obstacle = this.obstacle();
     if (obstacle) return Promise.reject(obstacle);
-    const batch = this.openBatch();
+    const batch = this.openBatch(format);
     batch.characters += characters;
     write.leaseClock = this.backend.leaseClock;
     const latest = batch.latestByGroup.get(write.group);
@@ -209,12 +227,13 @@ export class BatchingStore implements Store {
     return pending.outcome.promise;
   }
 
-  private openBatch(): Batch {
+  private openBatch(format = FIRST_FORMAT): Batch {
     let batch = this.waiting.at(-1);
     if (!batch || batch.pending.length >= MAX_BATCH_WRITES || batch.characters >= MAX_BATCH_CHARACTERS) {
       batch = new Batch();
       this.waiting.push(batch);
     }
+    batch.format = Math.max(batch.format, format);
     this.draining ??= this.drain();
     return batch;
   }
@@ -240,13 +259,14 @@ export class BatchingStore implements Store {
     const timer = setTimeout(() => setImmediate(giveUp), COMMIT_TIMEOUT_MS);
     try {
       const startMs = performance.now();
+      if (batch.format > FIRST_FORMAT) await this.backend.raiseFormat(batch.format);
       const refusals = await this.backend.commit(batch.pending.map(({ write }) => write));
       if (batch.pending.length > 0) this.observer?.noteCommit(performance.now() - startMs);
       this.lastCommitFailed = false;
       for (const [index, cause] of refusals) this.refuse(batch.pending[index], cause);
       for (const { outcome } of batch.pending) outcome.resolve();
-      for (const { snapshot, outcome } of batch.networkStates) {
-        const cause = await this.backend.commitNetworkState(snapshot);
+      for (const { write, outcome } of batch.networkStates) {
+        const cause = await this.backend.commitNetworkState(write);
         if (cause === null) outcome.resolve();
         else outcome.reject(unavailable(`it refused a change to the network: ${cause}`));
       }

@@ -15,3 +15,10 @@ export function damagedGroup(group: string): SteinerError {
     { group, damaged: true },
   );
 }
+
+export function formatHeldBack(what: string, format: number): SteinerError {
+  const message =
+    `${what} needs storage format ${format}, which a daemon of an earlier release on this Redis cannot read; ` +
+    "upgrade or stop that daemon, then retry";
+  return new SteinerError("UNAVAILABLE", message, { format });
+}

@@ -1,6 +1,8 @@
 import { InputError } from "../../core/protocol/errors.ts";
 
-const FORMAT_VERSION = 1;
+/** A store starts in this format, and keeps it until something is written that needs a later one. */
+export const FIRST_FORMAT = 1;
+export const NEWEST_FORMAT = 2;
 
 /** The network that a daemon serves, and whether it may adopt a store that was made for another. */
 export interface WantedNetwork {
@@ -9,8 +11,8 @@ export interface WantedNetwork {
 }
 
 /** Says what a store holds. It is the only place where a store names its network. */
-export const manifestText = (networkFingerprint: string): string =>
-  JSON.stringify({ product: "steinerd", format: FORMAT_VERSION, network: networkFingerprint });
+export const manifestText = (networkFingerprint: string, format: number): string =>
+  JSON.stringify({ product: "steinerd", format, network: networkFingerprint });
 
 function parse(text: string): Record<string, unknown> {
   try {
@@ -20,20 +22,23 @@ function parse(text: string): Record<string, unknown> {
   }
 }
 
-/**
- * Refuses a store that would be misread. `flag` is the one that chooses another place. Returns whether the
- * store is another network's, and is to be adopted.
- */
-export function checkManifest(text: string, wanted: WantedNetwork, place: string, flag: string): boolean {
+export interface Manifest {
+  readonly format: number;
+  /** Whether the store is another network's, and is to be adopted. */
+  readonly isForeign: boolean;
+}
+
+/** Refuses a store that would be misread. `flag` is the one that chooses another place. */
+export function checkManifest(text: string, wanted: WantedNetwork, place: string, flag: string): Manifest {
   const { product, format, network } = parse(text);
   if (product !== "steinerd" || typeof format !== "number" || format < 1) {
     throw new InputError(
       `${place} has a manifest that is damaged or not steinerd's. Restore a backup, or choose another ${flag}.`,
     );
   }
-  if (format > FORMAT_VERSION) {
+  if (format > NEWEST_FORMAT) {
     throw new InputError(
-      `${place} is in storage format ${format}, and this steinerd reads up to ${FORMAT_VERSION}. ` +
+      `${place} is in storage format ${format}, and this steinerd reads up to ${NEWEST_FORMAT}. ` +
         `Upgrade steinerd, or choose another ${flag}.`,
     );
   }
@@ -44,5 +49,5 @@ export function checkManifest(text: string, wanted: WantedNetwork, place: string
         `onto it. Otherwise start with the network that they were made for, or choose another ${flag}.`,
     );
   }
-  return network !== wanted.fingerprint;
+  return { format, isForeign: network !== wanted.fingerprint };
 }

@@ -7,6 +7,9 @@ import type { Coordinator } from "../cluster/coordinator.ts";
  *
  * Writes to one group take effect in the order issued, and a caller need not wait between them. When one
  * fails, the later ones already issued for that group fail too, and the caller must `load` it again.
+ *
+ * A write names the `format` that a reader needs for it, the first by default. The store's manifest is raised
+ * to that before the write, so a daemon that would misread it no longer opens the store.
  */
 export interface Store {
   /** Null for a store that only one daemon can use. Otherwise, start it before loading or writing groups. */
@@ -18,6 +21,9 @@ export interface Store {
   /** Whether other daemons may be going on without this one hearing of it. */
   readonly isCutOff?: boolean;
 
+  /** The newest format that every daemon on the store reads. A write in a later one fails. */
+  readonly writableFormat: number;
+
   /** All groups, or those in one of the coordinator's buckets. */
   listGroups(bucket?: number): Promise<string[]>;
 
@@ -25,13 +31,13 @@ export interface Store {
   load(group: string): Promise<StoredSession | null>;
 
   /** Adds records numbered from `sequence`, which must be one past the last stored. A new group starts at 1. */
-  append(group: string, sequence: number, records: readonly string[]): Promise<void>;
+  append(group: string, sequence: number, records: readonly string[], format?: number): Promise<void>;
 
   /**
    * Replaces the snapshot with the state after record `snapshot.sequence`. Records before `keepFrom` (at
    * most one past the snapshot) may then be dropped; the rest are kept for subscribers that resume.
    */
-  saveSnapshot(group: string, snapshot: Snapshot, keepFrom: number): Promise<void>;
+  saveSnapshot(group: string, snapshot: Snapshot, keepFrom: number, format?: number): Promise<void>;
 
   /** The stored records from `sequence` on, or null when that one is no longer kept. */
   readLog(group: string, sequence: number): Promise<string[] | null>;
@@ -39,13 +45,16 @@ export interface Store {
   delete(group: string): Promise<void>;
 
   /** The changes made to the network's links. Null until the first `saveNetworkState`. */
-  loadNetworkState(): Promise<Snapshot | null>;
+  loadNetworkState(): Promise<StoredNetwork | null>;
 
   /**
-   * Replaces them. `snapshot.sequence` is the revision, and must be one past the stored one, so the first
-   * is 1. Repeating the stored write succeeds. After a failure, load to learn whether it took effect.
+   * The records of the revisions after one that this store gave or took earlier. Null when they are folded into
+   * the snapshot, or when the store cannot vouch for that revision any more: then load the whole.
    */
-  saveNetworkState(snapshot: Snapshot): Promise<void>;
+  readNetworkRecords(after: number): Promise<string[] | null>;
+
+  /** Repeating the stored write succeeds. After a failure, load to learn whether it took effect. */
+  saveNetworkState(write: NetworkWrite): Promise<void>;
 
   /** Waits for the writes under way. */
   close(): Promise<void>;
@@ -54,6 +63,21 @@ export interface Store {
 export interface Snapshot {
   readonly sequence: number;
   readonly text: string;
+}
+
+/** `sequence` is the snapshot's revision. */
+export interface StoredNetwork extends Snapshot {
+  /** One for each later revision. Absent when there is none. */
+  readonly records?: readonly string[];
+}
+
+/** `sequence` is the new revision. */
+export interface NetworkWrite extends Snapshot {
+  /** The revision that must be the stored one: by default the one before, and 0 for none. */
+  readonly follows?: number;
+  /** A record is added after what is stored. Anything else replaces it. */
+  readonly isRecord?: boolean;
+  readonly format?: number;
 }
 
 export interface StoredSession {

@@ -20,7 +20,7 @@ import {
 } from "./fixtures.ts";
 
 const sealed = (text, seed = 0) => crc32(text, seed).toString(16).padStart(8, "0") + text;
-const raised = (text) => text.replace(/(format\\?":)1/, (_, start) => `${start}2`);
+const raised = (text) => text.replace(/(format\\?":)1/, (_, start) => `${start}9`);
 /** "video" has its format in a snapshot, and the others in their first record. */
 const raisedGroup = (text, sequence) => sealed(raised(text.slice(8)), sequence);
 const raisedFirstRecord = (payload) => `t${raisedGroup(payload.slice(1), 1)}`;
@@ -67,9 +67,9 @@ async function assertExits(flags, message) {
 }
 
 const refusesStore = (flags) =>
-  assertExits([...flags, "--migrate"], /storage format 2.*reads up to 1\. Upgrade steinerd/);
+  assertExits([...flags, "--migrate"], /storage format 9.*reads up to 2\. Upgrade steinerd/);
 const refusesLinks = (flags) =>
-  assertExits(flags, /link changes cannot be used: they have format 2.*reads format 1/);
+  assertExits(flags, /link changes cannot be used: they have format 9.*reads (format 1|up to 2)/);
 
 async function refusesGroups(flags) {
   const daemon = await startDaemon([...NETWORK, ...flags], clockAt(MADE_AT));
@@ -79,7 +79,7 @@ async function refusesGroups(flags) {
       for (const [method, more] of [["group.get"], ["group.subscribe"], ["group.join", { nodes: ["b"] }]]) {
         const refusal = await call(method, { group, ...more }).catch((error) => error);
         assert.is(refusal.data?.reason, "UNAVAILABLE");
-        assert.match(refusal.message, /it has format 2.*reads format 1\. Upgrade steinerd/);
+        assert.match(refusal.message, /it has format 9.*reads (format 1|up to 2)\. Upgrade steinerd/);
       }
     }
   } finally {

@@ -5,15 +5,15 @@ import type { Logger } from "pino";
 import { InputError, messageOf } from "../../../core/protocol/errors.ts";
 import type { Backend, Refusal, Write } from "../batching-store.ts";
 import { codeOf, damagedGroup } from "../faults.ts";
-import { checkManifest, manifestText, type WantedNetwork } from "../manifest.ts";
+import { checkManifest, FIRST_FORMAT, type Manifest, manifestText, type WantedNetwork } from "../manifest.ts";
 import { packTexts } from "../payload.ts";
-import type { Snapshot, StoredSession } from "../store.ts";
+import type { NetworkWrite, StoredNetwork, StoredSession } from "../store.ts";
 import { markEntry, type NewEntry } from "./batch-format.ts";
 import { makeFolder, replaceFile, syncFolder } from "./durable-files.ts";
 import { lockFolder, type Unlock } from "./folder-lock.ts";
 import { GroupReader } from "./group-reader.ts";
 import type { LogIndex } from "./log-index.ts";
-import { readNetworkState, writeNetworkState } from "./network-state-file.ts";
+import { NetworkStateFile } from "./network-state-file.ts";
 import { needsReclaiming, reclaimStep } from "./reclaim.ts";
 import { replayLog } from "./replay.ts";
 import { SegmentedLog } from "./segmented-log.ts";
@@ -43,16 +43,17 @@ export async function openFileBackend(
       );
     }
     // Asked again, since another daemon may have come and gone before the lock was ours.
-    const contents = await checkFolder(folder, wanted);
+    const found = await checkFolder(folder, wanted);
     // Damage here is a fault to fix before starting, and no outage to wait out.
-    await readNetworkState(folder);
+    await new NetworkStateFile(folder).load();
     const replayed = await replayLog(folder, logger);
-    if (contents !== "ours") await replaceFile(path.join(folder, MANIFEST), manifestText(wanted.fingerprint));
-    if (contents === "adoptable") logger.warn({ folder }, "adopted the groups of another network");
+    const manifest = { fingerprint: wanted.fingerprint, format: found?.format ?? FIRST_FORMAT };
+    if (!found || found.isForeign) await writeManifest(folder, manifest);
+    if (found?.isForeign) logger.warn({ folder }, "adopted the groups of another network");
     const log = new SegmentedLog(folder, segmentBytes, replayed);
     await log.prepare();
     if (existsSync(path.join(folder, RESTORED))) await doubtAll(folder, log, replayed.index);
-    return new FileBackend(folder, log, replayed.index, unlock, logger);
+    return new FileBackend(folder, manifest, log, replayed.index, unlock, logger);
   } catch (error) {
     await unlock?.();
     if (codeOf(error) === undefined) throw error;
@@ -68,14 +69,23 @@ async function doubtAll(folder: string, log: SegmentedLog, index: LogIndex): Pro
   await syncFolder(folder);
 }
 
-/** Throws when the folder holds anything that we may not use. */
-async function checkFolder(folder: string, wanted: WantedNetwork): Promise<"unused" | "ours" | "adoptable"> {
+interface OwnManifest {
+  readonly fingerprint: string;
+  readonly format: number;
+}
+
+function writeManifest(folder: string, { fingerprint, format }: OwnManifest): Promise<void> {
+  return replaceFile(path.join(folder, MANIFEST), manifestText(fingerprint, format));
+}
+
+/** Null for an unused folder. Throws when it holds anything that we may not use. */
+async function checkFolder(folder: string, wanted: WantedNetwork): Promise<Manifest | null> {
   const names = await readdir(folder);
   if (names.includes(MANIFEST)) {
     const manifest = await readFile(path.join(folder, MANIFEST), "utf8");
-    return checkManifest(manifest, wanted, folder, "--data-dir") ? "adoptable" : "ours";
+    return checkManifest(manifest, wanted, folder, "--data-dir");
   }
-  if (names.every((name) => name.startsWith("lock-") || name === `${MANIFEST}.tmp`)) return "unused";
+  if (names.every((name) => name.startsWith("lock-") || name === `${MANIFEST}.tmp`)) return null;
   throw new InputError(
     `${folder} holds files but no ${MANIFEST}. Restore a backup, or choose another --data-dir.`,
   );
@@ -122,6 +132,8 @@ function entryFor(write: Write): NewEntry {
 
 class FileBackend implements Backend {
   private readonly folder: string;
+  private manifest: OwnManifest;
+  private readonly networkState: NetworkStateFile;
   private readonly log: SegmentedLog;
   private readonly index: LogIndex;
   private readonly reader: GroupReader;
@@ -134,8 +146,17 @@ class FileBackend implements Backend {
   private reclaimNotBeforeMs = 0;
   private bytesSinceReclaimStep = 0;
 
-  constructor(folder: string, log: SegmentedLog, index: LogIndex, unlock: Unlock, logger: Logger) {
+  constructor(
+    folder: string,
+    manifest: OwnManifest,
+    log: SegmentedLog,
+    index: LogIndex,
+    unlock: Unlock,
+    logger: Logger,
+  ) {
     this.folder = folder;
+    this.manifest = manifest;
+    this.networkState = new NetworkStateFile(folder);
     this.log = log;
     this.index = index;
     this.reader = new GroupReader(log, logger);
@@ -177,12 +198,20 @@ class FileBackend implements Backend {
     return this.takeTurn(() => this.log.probe());
   }
 
-  loadNetworkState(): Promise<Snapshot | null> {
-    return readNetworkState(this.folder);
+  async raiseFormat(format: number): Promise<void> {
+    if (format <= this.manifest.format) return;
+    const raised = { ...this.manifest, format };
+    await writeManifest(this.folder, raised);
+    this.manifest = raised;
+    this.logger.info({ format }, "raised the store's format");
   }
 
-  commitNetworkState(snapshot: Snapshot): Promise<string | null> {
-    return writeNetworkState(this.folder, snapshot);
+  loadNetworkState(): Promise<StoredNetwork | null> {
+    return this.networkState.load();
+  }
+
+  commitNetworkState(write: NetworkWrite): Promise<string | null> {
+    return this.networkState.save(write);
   }
 
   async close(): Promise<void> {

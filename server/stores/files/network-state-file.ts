@@ -1,38 +1,103 @@
-import { readFile } from "node:fs/promises";
+import { open, readFile } from "node:fs/promises";
 import path from "node:path";
 import { InputError } from "../../../core/protocol/errors.ts";
 import { codeOf } from "../faults.ts";
-import type { Snapshot } from "../store.ts";
+import type { NetworkWrite, StoredNetwork } from "../store.ts";
 import { encodeLine, isIntact, textOf } from "./batch-format.ts";
 import { replaceFile, syncFolder } from "./durable-files.ts";
 
-const FILE_NAME = "network-state";
+const NEWLINE = 0x0a;
 
-export async function readNetworkState(folder: string): Promise<Snapshot | null> {
-  const file = path.join(folder, FILE_NAME);
-  const line = await readFile(file).catch((error) => {
-    if (codeOf(error) === "ENOENT") return null;
-    throw error;
-  });
-  if (line === null) return null;
-  if (!isIntact(line)) {
-    throw new InputError(`${file} is damaged. Restore a backup, or remove it to forget all link changes.`);
-  }
-  // A save that stopped after its rename is visible, but not yet durable.
-  await syncFolder(folder);
-  const [sequence, text]: [number, string] = JSON.parse(textOf(line));
-  return { sequence, text };
+/** The last whole line, and where it ends. */
+interface Tail {
+  readonly revision: number;
+  readonly text: string | null;
+  readonly endByte: number;
 }
 
-/** Returns why the write does not fit, or null once it is durable. */
-export async function writeNetworkState(
-  folder: string,
-  { sequence, text }: Snapshot,
-): Promise<string | null> {
-  const stored = await readNetworkState(folder);
-  if (stored?.sequence === sequence && stored.text === text) return null;
-  const last = stored?.sequence ?? 0;
-  if (sequence !== last + 1) return `revision ${sequence} does not follow ${last}`;
-  await replaceFile(path.join(folder, FILE_NAME), encodeLine(JSON.stringify([sequence, text])));
-  return null;
+/** The link changes: a line for the snapshot, then one for each later record. */
+export class NetworkStateFile {
+  private readonly folder: string;
+  private readonly file: string;
+  /** Null until the file is read, and after a write that failed. */
+  private tail: Tail | null = null;
+
+  constructor(folder: string) {
+    this.folder = folder;
+    this.file = path.join(folder, "network-state");
+  }
+
+  async load(): Promise<StoredNetwork | null> {
+    return (await this.read()).stored;
+  }
+
+  /** Returns why the write does not fit, or null once it is durable. */
+  async save({ sequence, text, isRecord, follows = sequence - 1 }: NetworkWrite): Promise<string | null> {
+    const tail = this.tail ?? (await this.read()).tail;
+    if (tail.revision === sequence && tail.text === text) return null;
+    if (tail.revision !== follows) return `revision ${sequence} does not follow ${tail.revision}`;
+    const line = encodeLine(JSON.stringify([sequence, text]));
+    const startByte = isRecord ? tail.endByte : 0;
+    this.tail = null;
+    if (isRecord) await this.endWith(line, startByte);
+    else await replaceFile(this.file, line);
+    this.tail = { revision: sequence, text, endByte: startByte + line.length };
+    return null;
+  }
+
+  private async read(): Promise<{ stored: StoredNetwork | null; tail: Tail }> {
+    const bytes = await readFile(this.file).catch((error) => {
+      if (codeOf(error) === "ENOENT") return null;
+      throw error;
+    });
+    if (bytes === null) return { stored: null, tail: { revision: 0, text: null, endByte: 0 } };
+    const lines: [revision: number, text: string][] = [];
+    let endByte = 0;
+    do {
+      const line = bytes.subarray(endByte, bytes.indexOf(NEWLINE, endByte) + 1);
+      if (lines.length > 0 && isTornWrite(bytes.subarray(endByte))) break;
+      if (!isIntact(line)) throw this.damage();
+      lines.push(JSON.parse(textOf(line)));
+      endByte += line.length;
+    } while (endByte < bytes.length);
+    const [[sequence, text], ...later] = lines;
+    if (later.some(([revision], at) => revision !== sequence + at + 1)) throw this.damage();
+    // A save that stopped halfway is visible, but not yet durable.
+    await syncFolder(this.folder);
+    if (later.length > 0) await this.sync();
+    const records = later.map(([, record]) => record);
+    return {
+      stored: records.length > 0 ? { sequence, text, records } : { sequence, text },
+      tail: { revision: sequence + records.length, text: records.at(-1) ?? text, endByte },
+    };
+  }
+
+  /** Whatever a torn write left from `startByte` on goes. */
+  private async endWith(line: Buffer, startByte: number): Promise<void> {
+    const handle = await open(this.file, "a");
+    try {
+      if ((await handle.stat()).size > startByte) await handle.truncate(startByte);
+      await handle.appendFile(line);
+      await handle.datasync();
+    } finally {
+      await handle.close();
+    }
+  }
+
+  private async sync(): Promise<void> {
+    const handle = await open(this.file, "r+");
+    await handle.datasync().finally(() => handle.close());
+  }
+
+  private damage(): InputError {
+    return new InputError(
+      `${this.file} is damaged. Restore a backup, or remove it to forget all link changes.`,
+    );
+  }
+}
+
+/** A crash leaves the last line without its end, or with pages of zeros in it. */
+function isTornWrite(rest: Buffer): boolean {
+  const lineEnd = rest.indexOf(NEWLINE);
+  return lineEnd < 0 || (lineEnd === rest.length - 1 && rest.includes(0));
 }

@@ -5,6 +5,10 @@ export const MANIFEST_KEY = `${STORE_PREFIX}manifest`;
 export const DAEMONS_KEY = `${STORE_PREFIX}daemons`;
 export const NETWORK_KEY = `${STORE_PREFIX}network`;
 
+/** An id starts with the newest format that its daemon reads. The first release's have no such part. */
+export const daemonIdOf = (format: number, unique: string): string => `${format}-${unique}`;
+export const formatReadBy = (daemonId: string): number => Number(/^(\d+)-/.exec(daemonId)?.[1] ?? 1);
+
 export const channelOf = (daemonId: string): string => `steinerd:daemon:${daemonId}`;
 
 /**

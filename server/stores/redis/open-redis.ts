@@ -2,9 +2,10 @@ import { randomBytes } from "node:crypto";
 import type { Logger } from "pino";
 import { InputError, messageOf } from "../../../core/protocol/errors.ts";
 import type { Backend } from "../batching-store.ts";
-import type { WantedNetwork } from "../manifest.ts";
+import { NEWEST_FORMAT, type WantedNetwork } from "../manifest.ts";
 import { Connections, checkSettings } from "./connection.ts";
 import { Homes } from "./homes.ts";
+import { daemonIdOf } from "./keys.ts";
 import { Leases } from "./leases.ts";
 import { Mailbox } from "./mailbox.ts";
 import { RedisBackend } from "./redis-backend.ts";
@@ -23,7 +24,7 @@ export async function openRedisBackend(
   wanted: WantedNetwork,
   { redisCa, waitReplicas = 0, leaseMs = 3000, logger }: RedisSettings,
 ): Promise<Backend> {
-  const daemonId = randomBytes(8).toString("hex");
+  const daemonId = daemonIdOf(NEWEST_FORMAT, randomBytes(8).toString("hex"));
   const connections = await Connections.to(url, redisCa, `steinerd-${daemonId}`);
   const { place } = connections;
   try {
@@ -40,7 +41,7 @@ export async function openRedisBackend(
     const leases = new Leases(homes, daemonId, await checkSettings(data, place, logger));
     const mailbox = new Mailbox(connections, control, daemonId);
     const coordinator = new RedisCoordinator({ daemonId, leaseMs, homes, roster, leases, mailbox, logger });
-    return new RedisBackend({ connections, homes, leases, coordinator, manifest: roster.manifest, logger });
+    return new RedisBackend({ connections, homes, leases, coordinator, roster, logger });
   } catch (error) {
     connections.closeAll();
     if (error instanceof InputError) throw error;

@@ -3,21 +3,14 @@ import { messageOf } from "../../../core/protocol/errors.ts";
 import type { Backend, Refusal, Write } from "../batching-store.ts";
 import { damagedGroup } from "../faults.ts";
 import { joinRuns, packTexts, unpackTexts } from "../payload.ts";
-import type { Snapshot, StoredSession } from "../store.ts";
+import type { NetworkWrite, StoredNetwork, StoredSession } from "../store.ts";
 import { type Connections, withinDeadline } from "./connection.ts";
 import type { Homes } from "./homes.ts";
-import {
-  BUCKET_COUNT,
-  bucketOf,
-  bucketPrefix,
-  decodeName,
-  encodeName,
-  MANIFEST_KEY,
-  NETWORK_KEY,
-  STORE_PREFIX,
-} from "./keys.ts";
+import { BUCKET_COUNT, bucketOf, bucketPrefix, decodeName, encodeName, STORE_PREFIX } from "./keys.ts";
 import { type Lease, type Leases, NOT_OWNER } from "./leases.ts";
+import { RedisNetworkState } from "./network-state.ts";
 import type { RedisCoordinator } from "./redis-coordinator.ts";
+import type { Roster } from "./roster.ts";
 import type { StoredGroup } from "./scripts.ts";
 
 interface BackendParts {
@@ -25,7 +18,7 @@ interface BackendParts {
   readonly homes: Homes;
   readonly leases: Leases;
   readonly coordinator: RedisCoordinator;
-  readonly manifest: string;
+  readonly roster: Roster;
   readonly logger: Logger;
 }
 
@@ -75,11 +68,17 @@ class HomeBatch {
 export class RedisBackend implements Backend {
   readonly coordinator: RedisCoordinator;
   private readonly parts: BackendParts;
+  private readonly networkState: RedisNetworkState;
   private batchNumber = 0;
 
   constructor(parts: BackendParts) {
     this.parts = parts;
     this.coordinator = parts.coordinator;
+    this.networkState = new RedisNetworkState(parts.homes, parts.roster.manifest);
+  }
+
+  get writableFormat(): number {
+    return this.parts.roster.writableFormat;
   }
 
   get isReachable(): boolean {
@@ -159,27 +158,21 @@ export class RedisBackend implements Backend {
     return refusals.concat(...results);
   }
 
-  async loadNetworkState(): Promise<Snapshot | null> {
-    type Reply = [server: string, revision: string | null, payload: string | null];
-    const [, revision, payload] = await this.parts.homes.run<Reply>(
-      STORE_PREFIX,
-      "readNetwork",
-      [NETWORK_KEY],
-      [],
-    );
-    if (revision === null && payload === null) return null;
-    if (revision === null || payload === null) {
-      throw new Error(`${NETWORK_KEY} is damaged: restore a backup, or delete it to forget all link changes`);
-    }
-    return { sequence: Number(revision), text: unpackTexts(payload)[0] };
+  raiseFormat(format: number): Promise<void> {
+    const { roster, homes, logger } = this.parts;
+    return roster.raiseFormat(format, homes, logger);
   }
 
-  async commitNetworkState({ sequence, text }: Snapshot): Promise<string | null> {
-    const { homes, manifest } = this.parts;
-    const values = [manifest, String(sequence), packTexts([text])];
-    const keys = [NETWORK_KEY, MANIFEST_KEY];
-    const [, cause] = await homes.run<[string, string?]>(STORE_PREFIX, "saveNetwork", keys, values);
-    return cause ?? null;
+  loadNetworkState(): Promise<StoredNetwork | null> {
+    return this.networkState.load();
+  }
+
+  readNetworkRecords(after: number): Promise<string[] | null> {
+    return this.networkState.readRecords(after);
+  }
+
+  commitNetworkState(write: NetworkWrite): Promise<string | null> {
+    return this.networkState.save(write);
   }
 
   async close(): Promise<void> {

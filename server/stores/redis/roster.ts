@@ -1,8 +1,10 @@
 import type { Logger } from "pino";
 import { InputError } from "../../../core/protocol/errors.ts";
-import { checkManifest, manifestText, type WantedNetwork } from "../manifest.ts";
+import { formatHeldBack } from "../faults.ts";
+import { checkManifest, FIRST_FORMAT, manifestText, NEWEST_FORMAT, type WantedNetwork } from "../manifest.ts";
 import { type Client, runScript, serversOf, withinDeadline } from "./connection.ts";
-import { channelOf, DAEMONS_KEY, MANIFEST_KEY } from "./keys.ts";
+import type { Homes } from "./homes.ts";
+import { channelOf, DAEMONS_KEY, formatReadBy, MANIFEST_KEY, STORE_PREFIX } from "./keys.ts";
 
 const KEYS = [DAEMONS_KEY, MANIFEST_KEY];
 
@@ -14,9 +16,12 @@ export interface Beat {
 
 /** The list of live daemons. Judging one dead is only a guess: safety comes from the fences. */
 export class Roster {
+  /** The newest manifest that this daemon accepts. */
   readonly manifest: string;
-  /** As of the last beat. */
+  /** These three are as of the last beat. */
   isRedisFull = false;
+  writableFormat = FIRST_FORMAT;
+  private storedFormat = FIRST_FORMAT;
   private readonly client: Client;
   private readonly daemonId: string;
   private readonly wanted: WantedNetwork;
@@ -27,15 +32,19 @@ export class Roster {
     this.daemonId = daemonId;
     this.wanted = wanted;
     this.place = place;
-    this.manifest = manifestText(wanted.fingerprint);
+    this.manifest = this.manifestIn(NEWEST_FORMAT);
   }
 
   /** Throws an InputError unless the store is, or may become, our network's. */
   async admit(logger: Logger): Promise<void> {
-    const { client, manifest, place } = this;
-    const stored = await runScript<string>(client, "setManifest", KEYS, [manifest, ""]);
+    const { client, place } = this;
+    const stored = await runScript<string>(client, "setManifest", KEYS, [this.manifestIn(FIRST_FORMAT), ""]);
+    const { format, isForeign } = checkManifest(stored, this.wanted, place, "--redis database");
+    const manifest = this.manifestIn(format);
+    this.storedFormat = format;
+    this.writableFormat = format;
     if (stored === manifest) return;
-    if (!checkManifest(stored, this.wanted, place, "--redis database")) {
+    if (!isForeign) {
       throw new InputError(`${place} was set up by another steinerd build. Choose another --redis database.`);
     }
     const dead = await this.disconnected(await this.listed());
@@ -52,15 +61,36 @@ export class Roster {
   }
 
   async beat(leaseMs: number, dead: readonly string[]): Promise<Beat> {
-    const values = [this.manifest, this.daemonId, String(leaseMs), ...dead];
-    const reply = await runScript<[number, string[], number] | null>(this.client, "heartbeat", KEYS, values);
-    if (!reply) {
+    const values = [
+      this.manifest,
+      this.daemonId,
+      String(leaseMs),
+      this.manifestIn(this.storedFormat),
+      ...dead,
+    ];
+    type Reply = [wasListed: number, live: string[], isFull: number, format: number] | string;
+    const reply = await runScript<Reply>(this.client, "heartbeat", KEYS, values);
+    if (typeof reply === "string") {
+      // Throws for a newer format.
+      checkManifest(reply, { ...this.wanted, migrate: true }, this.place, "--redis database");
       throw new InputError(
         `${this.place} now holds the groups of another network. Restart with that network.`,
       );
     }
     this.isRedisFull = reply[2] === 1;
+    this.storedFormat = reply[3];
+    this.writableFormat = Math.max(this.storedFormat, Math.min(...reply[1].map(formatReadBy)));
     return { wasListed: reply[0] === 1, live: reply[1].sort() };
+  }
+
+  /** Through `homes`, so that the wanted replicas have the manifest before any has data that needs it. */
+  async raiseFormat(format: number, homes: Homes, logger: Logger): Promise<void> {
+    if (format <= this.storedFormat) return;
+    const values = [this.manifest, this.manifestIn(format)];
+    [, this.storedFormat] = await homes.run<[string, number]>(STORE_PREFIX, "raiseFormat", KEYS, values);
+    this.writableFormat = this.storedFormat;
+    if (this.storedFormat < format) throw formatHeldBack("a write", format);
+    logger.info({ format }, "raised the store's format");
   }
 
   async leave(): Promise<void> {
@@ -77,5 +107,9 @@ export class Roster {
     return ids.filter(
       (_, at) => replies.length > 0 && replies.every((reply) => Number(reply[2 * at + 1]) === 0),
     );
+  }
+
+  private manifestIn(format: number): string {
+    return manifestText(this.wanted.fingerprint, format);
   }
 }

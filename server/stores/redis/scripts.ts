@@ -23,23 +23,36 @@ redis.call('HSET', KEYS[1], 'copy', '0')
 redis.set_repl(redis.REPL_ALL)
 `;
 
+/** The format of a stored manifest, or nil unless it is ours in a format that we read. ARGV[1] is our newest. */
+const FORMAT_OF = `
+local function formatOf(manifest)
+  local pattern = '"format":(%d+)'
+  local format = tonumber(string.match(manifest, pattern))
+  local isOurs = string.gsub(manifest, pattern, '') == string.gsub(ARGV[1], pattern, '')
+  if format and isOurs and format <= tonumber(string.match(ARGV[1], pattern)) then return format end
+end
+`;
+
 /**
- * Renews a daemon and drops the dead. KEYS: daemons, manifest. ARGV: our manifest, our id, the lease in ms,
- * then ids known to be dead. Returns nil for another manifest, or whether we were listed, the live ids, and
- * whether Redis refuses writes, which a daemon with nothing to write would not notice otherwise.
+ * Renews a daemon and drops the dead. KEYS: daemons, manifest. ARGV: our newest manifest, our id, the lease in
+ * ms, the manifest for a store that has lost its own, then ids known to be dead. Returns another's manifest, or
+ * whether we were listed, the live ids, whether Redis refuses writes, which a daemon with nothing to write
+ * would not notice otherwise, and the store's format.
  */
-const heartbeat = `${IDENTIFY}
-local tried = redis.pcall('SET', KEYS[2], ARGV[1], 'NX')
+const heartbeat = `${IDENTIFY}${FORMAT_OF}
+local tried = redis.pcall('SET', KEYS[2], ARGV[4], 'NX')
 local isFull = type(tried) == 'table' and tried.err
 ${IGNORE_MEMORY_LIMIT}
+redis.call('SET', KEYS[2], ARGV[4], 'NX')
 local manifest = redis.call('GET', KEYS[2])
-if not manifest then redis.call('SET', KEYS[2], ARGV[1]) elseif manifest ~= ARGV[1] then return nil end
+local format = formatOf(manifest)
+if not format then return manifest end
 local time = redis.call('TIME')
 local now = time[1] * 1000 + math.floor(time[2] / 1000)
 local function renew(id, ms) redis.call('HSET', KEYS[1], id, string.format('%.0f', now + ms)) end
 local ours = tonumber(redis.call('HGET', KEYS[1], ARGV[2]))
 renew(ARGV[2], ARGV[3])
-for at = 4, #ARGV do redis.call('HDEL', KEYS[1], ARGV[at]) end
+for at = 5, #ARGV do redis.call('HDEL', KEYS[1], ARGV[at]) end
 -- When we are late as well, Redis itself may have been away, so the others get time to return.
 local isLate = ours and ours - now < ARGV[3] / 2
 local entries, live = redis.call('HGETALL', KEYS[1]), {}
@@ -48,7 +61,24 @@ for at = 1, #entries, 2 do
   if isOver and isLate then renew(id, ARGV[3] / 3) end
   if isOver and not isLate then redis.call('HDEL', KEYS[1], id) else live[#live + 1] = id end
 end
-return { ours and 1 or 0, live, isFull and 1 or 0 }
+return { ours and 1 or 0, live, isFull and 1 or 0, format }
+`;
+
+/**
+ * Raises the manifest's format, unless a live daemon's id says that it does not read it. KEYS: daemons,
+ * manifest. ARGV: our newest manifest, the raised one. Returns the server and the format now stored.
+ */
+const raiseFormat = `${IDENTIFY}${FORMAT_OF}
+local format, wanted = formatOf(redis.call('GET', KEYS[2]) or ''), formatOf(ARGV[2])
+if not format then return redis.error_reply('ERR its manifest is gone, or is not ours') end
+if format >= wanted then return { server, format } end
+local entries, now = redis.call('HGETALL', KEYS[1]), redis.call('TIME')[1] * 1000
+for at = 1, #entries, 2 do
+  local reads = tonumber(string.match(entries[at], '^(%d+)%-') or 1)
+  if reads < wanted and tonumber(entries[at + 1]) >= now then return { server, format } end
+end
+redis.call('SET', KEYS[2], ARGV[2])
+return { server, wanted }
 `;
 
 /**
@@ -184,24 +214,47 @@ return { server, result }
 `;
 
 /**
- * Replaces the network's state. KEYS: network, manifest. ARGV: our manifest, the revision, the payload.
- * Returns the server, and why it was refused if it was.
+ * Stores a revision of the network. KEYS: network, manifest. ARGV: our newest manifest, the revision, the
+ * payload, the revision that it follows, its format, and "1" for a record. Returns the server, and why it was
+ * refused if it was.
  */
-const saveNetwork = `${IDENTIFY}
-if (redis.call('GET', KEYS[2]) or ARGV[1]) ~= ARGV[1] then return { server, 'it now holds another network' } end
-local stored = redis.call('HMGET', KEYS[1], 'revision', 'state')
-if stored[1] == ARGV[2] and stored[2] == ARGV[3] then return { server } end
-local last = stored[1] or '0'
-if tonumber(ARGV[2]) ~= tonumber(last) + 1 then
-  return { server, 'revision ' .. ARGV[2] .. ' does not follow ' .. last }
+const saveNetwork = `${IDENTIFY}${FORMAT_OF}
+local manifest = redis.call('GET', KEYS[2])
+local format = not manifest and 1 or formatOf(manifest)
+if not format then return { server, 'it now holds another network' } end
+if format < tonumber(ARGV[5]) then return { server, 'its format has gone back' } end
+local last, record = redis.call('HGET', KEYS[1], 'revision') or '0', 'record:' .. ARGV[2]
+if ARGV[6] == '1' or last == ARGV[2] then
+  if redis.call('HGET', KEYS[1], ARGV[6] == '1' and record or 'state') == ARGV[3] then return { server } end
 end
-redis.call('HSET', KEYS[1], 'revision', ARGV[2], 'state', ARGV[3])
+if last ~= ARGV[4] then return { server, 'revision ' .. ARGV[2] .. ' does not follow ' .. last } end
+-- This write comes first, so that a full Redis refuses the script.
+redis.call('HSET', KEYS[1], 'revision', ARGV[2])
+if ARGV[6] == '1' then
+  redis.call('HSET', KEYS[1], record, ARGV[3])
+  redis.call('HINCRBY', KEYS[1], 'records', 1)
+else
+  redis.call('UNLINK', KEYS[1])
+  redis.call('HSET', KEYS[1], 'revision', ARGV[2], 'state', ARGV[3])
+end
 return { server }
 `;
 
-/** KEYS: network. Returns the server, the revision and the payload. */
+/**
+ * KEYS: network. ARGV: the revision after which records are wanted, or "" for the snapshot and all of them.
+ * Returns the server, the revision, the snapshot's revision, the records, and the snapshot if it was wanted.
+ */
 const readNetwork = `${IDENTIFY}
-return { server, unpack(redis.call('HMGET', KEYS[1], 'revision', 'state')) }
+local stored = redis.call('HMGET', KEYS[1], 'revision', 'records')
+local revision = tonumber(stored[1] or 0)
+local first, records = revision - tonumber(stored[2] or 0), {}
+local after = tonumber(ARGV[1]) or first
+if after >= first then
+  for at = after + 1, revision do
+    records[at - after] = redis.call('HGET', KEYS[1], string.format('record:%.0f', at))
+  end
+end
+return { server, revision, first, records, ARGV[1] == '' and redis.call('HGET', KEYS[1], 'state') }
 `;
 
 /**
@@ -242,6 +295,7 @@ return server
 export const SCRIPTS = {
   heartbeat,
   setManifest,
+  raiseFormat,
   takeLeases,
   releaseLeases,
   readLeases,

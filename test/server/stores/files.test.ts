@@ -187,7 +187,7 @@ test("refusals change nothing", async () => {
   const manifest = inStore(dataDir, "manifest.json");
   for (const [prepare, message] of [
     [() => {}, /another network/],
-    [() => fs.writeFileSync(manifest, '{"product":"steinerd","format":2}'), /Upgrade steinerd/],
+    [() => fs.writeFileSync(manifest, '{"product":"steinerd","format":3}'), /Upgrade steinerd/],
     [() => fs.writeFileSync(manifest, "null"), /damaged or not steinerd's/],
     [() => fs.rmSync(manifest), /no manifest/],
   ]) {

@@ -117,7 +117,7 @@ test("a full Redis fails writes until it has room", async () => {
 });
 
 test("refuses a newer format and bad addresses, changing nothing and showing no password", async () => {
-  await command("set", "steinerd:{store}:manifest", '{"product":"steinerd","format":2}');
+  await command("set", "steinerd:{store}:manifest", '{"product":"steinerd","format":3}');
   for (const [url, message] of [
     [redisUrl, /Upgrade steinerd/],
     [`${redisUrl}/99`, /out of range/],

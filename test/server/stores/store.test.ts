@@ -102,6 +102,25 @@ function storeSuite(kind, freshPlace) {
     await store.close();
   });
 
+  test("keeps records after the network's snapshot, until the next snapshot replaces them", async () => {
+    const place = await freshPlace();
+    let store = await open(place);
+    await store.saveNetworkState({ sequence: 7, follows: 0, text: "whole", format: 2 });
+    for (const [index, text] of NAMES.entries()) {
+      const record = { sequence: 8 + index, text, isRecord: true, format: 2 };
+      await Promise.all([store.saveNetworkState(record), store.saveNetworkState(record)]);
+    }
+    await assert.rejects(store.saveNetworkState({ sequence: 9, text: "late", isRecord: true }), UNAVAILABLE);
+    await store.close();
+    store = await open(place);
+    assert.deepEqual(await store.loadNetworkState(), { sequence: 7, text: "whole", records: NAMES });
+    const folded = { sequence: 8 + NAMES.length, text: "folded" };
+    await store.saveNetworkState(folded);
+    assert.deepEqual(await store.loadNetworkState(), folded);
+    assert.equal(await store.readNetworkRecords(9), null);
+    await store.close();
+  });
+
   test("adopts another network's data when told to, but never from under a daemon", async () => {
     const place = await freshPlace();
     const edited = { ...place, networkFingerprint: "net-2" };
