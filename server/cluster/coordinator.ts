@@ -7,6 +7,12 @@ export interface Coordinator {
   readonly daemonId: string;
   readonly bucketCount: number;
 
+  /**
+   * Rises whenever this daemon notices that Redis was emptied or may have lost writes, and before it acquires
+   * any bucket afterwards. One loss may raise it many times.
+   */
+  readonly lossCount: number;
+
   bucketOf(group: string): number;
 
   /**
@@ -34,10 +40,19 @@ export interface Coordinator {
   stop(): Promise<void>;
 }
 
+/**
+ * What Redis shows of a bucket since this daemon last held it.
+ *
+ * - `unheld`: no other daemon has held it. The lease was ours, missing, or rolled back to before ours.
+ * - `emptied`: another has held it, but Redis was emptied after our holding.
+ * - `held`: anything else, a first holding included.
+ */
+export type SinceLastHeld = "unheld" | "emptied" | "held";
+
 /** For each bucket, `acquired` is followed by `releasing` or `lost`, and not before its promise has settled. */
 export interface CoordinatorHandler {
-  /** When this rejects, `lost` follows and the bucket is tried again. */
-  acquired(bucket: number): Promise<void>;
+  /** When this rejects, `lost` follows and the bucket is tried again. The failed try is no holding. */
+  acquired(bucket: number, since: SinceLastHeld): Promise<void>;
   /** The store still takes the bucket's writes. The lease is handed over once this settles. */
   releasing(bucket: number): Promise<void>;
   /** Whatever is remembered of the bucket may be stale. Also follows a restart or failover of Redis. */

@@ -29,4 +29,6 @@ export const bucketOf = (name: string): number => crc32(name) % BUCKET_COUNT;
 /** Followed by `lease`, `groups`, `state:NAME` or `log:NAME`. */
 export const bucketPrefix = (bucket: number): string => `steinerd:{${bucket}}:`;
 
+export const originKey = (home: string): string => `${home}origin`;
+
 export const leaseKey = (bucket: number): string => `${bucketPrefix(bucket)}lease`;

@@ -1,13 +1,14 @@
+import { randomBytes } from "node:crypto";
+import type { SinceLastHeld } from "../../cluster/coordinator.ts";
 import { unavailable } from "../faults.ts";
+import { Holdings, type Taking } from "./holdings.ts";
 import type { Homes } from "./homes.ts";
-import { leaseKey } from "./keys.ts";
+import { leaseKey, originKey } from "./keys.ts";
 
-export interface Lease {
-  readonly bucket: number;
+export interface Lease extends Taking {
   /** As stored: owner, fence and server. */
   readonly text: string;
-  readonly fence: string;
-  readonly server: string;
+  readonly sinceLastHeld: SinceLastHeld;
   /** The value of `Leases.clock` from which it is held. */
   readonly since: number;
 }
@@ -18,6 +19,8 @@ export const NOT_OWNER = "the group's lease has passed to another daemon, or is 
 export class Leases {
   /** Counts acquisitions, so that a write issued before one cannot go out under it. */
   clock = 0;
+  lossCount = 0;
+  readonly holdings = new Holdings();
   onLost: (bucket: number) => void = () => {};
   private readonly homes: Homes;
   private readonly daemonId: string;
@@ -25,6 +28,8 @@ export class Leases {
   private readonly held = new Map<number, Lease>();
   /** Buckets that we do not hold, but that Redis may have in our name. */
   private readonly owed = new Set<number>();
+  /** Each home's birth and doubt at our last take. */
+  private readonly historyByHome = new Map<string, string>();
   private attemptCount = 0;
   private confirming: Map<number, Promise<void>> = new Map();
   private nextCheck: Promise<Map<string, Promise<void>>> | null = null;
@@ -55,20 +60,29 @@ export class Leases {
   async take(home: string, buckets: readonly number[], dead: readonly string[]): Promise<string[]> {
     for (const bucket of buckets) this.owed.add(bucket);
     const promises = [this.isDurable, this.homes.replicaWait !== null].map((holds) => (holds ? "1" : "0"));
-    const values = [this.daemonId, String(++this.attemptCount), ...promises, ...dead];
-    const [server, texts] = await this.homes.run<[string, string[]]>(
-      home,
-      "takeLeases",
-      keysOf(home, buckets),
-      values,
-    );
+    const values = [
+      this.daemonId,
+      String(++this.attemptCount),
+      ...promises,
+      randomBytes(8).toString("hex"),
+      ...dead,
+    ];
+    const [server, birth, doubt, texts, predecessors] = await this.homes.run<
+      [string, string, string, string[], string[]]
+    >(home, "takeLeases", keysOf(home, buckets), values);
+    const history = `${birth} ${doubt}`;
+    if (history !== (this.historyByHome.get(home) ?? history)) this.lossCount++;
+    this.historyByHome.set(home, history);
     const since = ++this.clock;
     const holders = new Set<string>();
     buckets.forEach((bucket, at) => {
       const [owner, fence] = texts[at].split(" ");
       this.owed.delete(bucket);
-      if (owner === this.daemonId) this.held.set(bucket, { bucket, text: texts[at], fence, server, since });
-      else holders.add(owner);
+      if (owner === this.daemonId) {
+        const taking = { bucket, fence, server, birth };
+        const sinceLastHeld = this.holdings.noteTaken(taking, predecessors[at]);
+        this.held.set(bucket, { ...taking, text: texts[at], since, sinceLastHeld });
+      } else holders.add(owner);
     });
     return [...holders];
   }
@@ -125,6 +139,6 @@ export class Leases {
 }
 
 const keysOf = (home: string, buckets: readonly number[]): string[] => [
-  `${home}origin`,
+  originKey(home),
   ...buckets.map(leaseKey),
 ];

@@ -4,7 +4,7 @@ import type { Coordinator, CoordinatorHandler } from "../../cluster/coordinator.
 import { unavailable } from "../faults.ts";
 import { Channels } from "./channels.ts";
 import type { Homes } from "./homes.ts";
-import { BUCKET_COUNT, bucketOf, encodeName } from "./keys.ts";
+import { BUCKET_COUNT, bucketOf, encodeName, STORE_PREFIX } from "./keys.ts";
 import type { Lease, Leases } from "./leases.ts";
 import type { Mailbox } from "./mailbox.ts";
 import { placeBuckets } from "./placement.ts";
@@ -47,9 +47,14 @@ export class RedisCoordinator implements Coordinator {
   private readonly beats = new SharedCall(() => this.beat());
   private readonly audits = new SharedCall(() => this.audit());
   private readonly lookouts = new SharedCall(() => this.lookOut());
+  private readonly storeChecks = new SharedCall(() => this.checkStore());
   private handler: CoordinatorHandler | null = null;
   private channels: Channels | null = null;
   private live: string[] = [];
+  private awaited: string[] = [];
+  /** How often a beat has found Redis changed, and how many of those times the store's home has been judged. */
+  private changeCount = 0;
+  private checkedChangeCount = 0;
   private placement = placeBuckets([]);
   private suspects: string[] = [];
   private dead: string[] = [];
@@ -76,7 +81,12 @@ export class RedisCoordinator implements Coordinator {
   ownerOf(bucket: number): string | null {
     const tenure = this.tenures.get(bucket);
     if (tenure && tenure.phase !== "releasing") return this.daemonId;
-    return this.placement[bucket] === this.daemonId ? null : this.placement[bucket];
+    const placed = this.placement[bucket];
+    return placed === null || placed === this.daemonId || this.awaited.includes(placed) ? null : placed;
+  }
+
+  get lossCount(): number {
+    return this.parts.leases.lossCount;
   }
 
   get isRedisFull(): boolean {
@@ -157,21 +167,28 @@ export class RedisCoordinator implements Coordinator {
   private async beat(): Promise<void> {
     if (this.hasLeft) return;
     const { roster, leases, leaseMs, logger } = this.parts;
-    const { wasListed, live } = await roster.beat(leaseMs, this.dead.splice(0)).catch((error) => {
+    const beating = roster.beat(leaseMs, this.peers(), this.dead.splice(0));
+    const { wasListed, live, awaited, hasRedisChanged } = await beating.catch((error) => {
       if (error instanceof InputError || performance.now() - this.lastBeatMs > leaseMs) leases.dropAll();
       throw error;
     });
     if (this.hasLeft) return;
     this.lastBeatMs = performance.now();
+    if (hasRedisChanged) {
+      this.changeCount++;
+      void this.watch("audit", this.audits.run());
+    }
     if (!wasListed) {
-      if (this.live.length > 0) logger.warn("this daemon was taken for dead, and is joining again");
+      if (!hasRedisChanged) logger.warn("this daemon was taken for dead, and is joining again");
       leases.dropAll();
     }
-    if (wasListed && live.join() === this.live.join()) return;
+    const isSame = live.join() === this.live.join() && awaited.join() === this.awaited.join();
+    if (wasListed && isSame && !hasRedisChanged) return;
     const gone = this.peers().filter((peer) => !wasListed || !live.includes(peer));
     if (live.length > 1 || gone.length > 0)
       logger.info({ daemonId: this.daemonId, live }, "the daemons changed");
     this.live = live;
+    this.awaited = awaited;
     this.placement = placeBuckets(live);
     for (const peer of gone) this.channels?.break(peer);
     this.handler?.ownersChanged();
@@ -190,7 +207,18 @@ export class RedisCoordinator implements Coordinator {
     if (this.dead.length > 0) void this.refresh();
   }
 
+  /** Taking no lease judges the home all the same, so a loss of link changes is counted before any bucket loads. */
+  private async checkStore(): Promise<void> {
+    const { changeCount } = this;
+    if (changeCount === this.checkedChangeCount) return;
+    await this.parts.leases.take(STORE_PREFIX, [], []);
+    this.checkedChangeCount = changeCount;
+  }
+
   private async reconcile(): Promise<void> {
+    while (this.changeCount !== this.checkedChangeCount && !this.stopping) {
+      if (!(await this.watch("takeover", this.storeChecks.run()))) return;
+    }
     if (this.stopping) return;
     const { leases } = this.parts;
     const isOurs = (bucket: number): boolean => this.placement[bucket] === this.daemonId;
@@ -248,10 +276,11 @@ export class RedisCoordinator implements Coordinator {
       }
       const tenure: Tenure = { lease, phase: "acquiring", settled: Promise.resolve() };
       this.tenures.set(bucket, tenure);
-      const acquire = async (): Promise<void> => this.handler?.acquired(bucket);
+      const acquire = async (): Promise<void> => this.handler?.acquired(bucket, lease.sinceLastHeld);
       tenure.settled = acquire().then(
         () => {
           tenure.phase = "serving";
+          leases.holdings.noteServed(lease);
           this.endIfLost(bucket);
           this.stepSoon();
         },

@@ -1,17 +1,25 @@
+import { randomBytes } from "node:crypto";
 import type { Logger } from "pino";
 import { InputError } from "../../../core/protocol/errors.ts";
 import { formatHeldBack } from "../faults.ts";
 import { checkManifest, FIRST_FORMAT, manifestText, NEWEST_FORMAT, type WantedNetwork } from "../manifest.ts";
 import { type Client, runScript, serversOf, withinDeadline } from "./connection.ts";
 import type { Homes } from "./homes.ts";
-import { channelOf, DAEMONS_KEY, formatReadBy, MANIFEST_KEY, STORE_PREFIX } from "./keys.ts";
+import { channelOf, DAEMONS_KEY, formatReadBy, MANIFEST_KEY, originKey, STORE_PREFIX } from "./keys.ts";
+import type { BeatReply, BeatRequest } from "./scripts.ts";
 
 const KEYS = [DAEMONS_KEY, MANIFEST_KEY];
+/** Longer than a daemon takes to reconnect, however short the lease. */
+const MIN_GRACE_MS = 2000;
 
 export interface Beat {
   /** False when we are new, or were taken for dead. */
   readonly wasListed: boolean;
   readonly live: string[];
+  /** Those of the live that have not been heard from since Redis changed. Their buckets are kept for them. */
+  readonly awaited: string[];
+  /** Whether Redis has restarted, failed over or been emptied since the last beat. True at the first. */
+  readonly hasRedisChanged: boolean;
 }
 
 /** The list of live daemons. Judging one dead is only a guess: safety comes from the fences. */
@@ -22,6 +30,7 @@ export class Roster {
   isRedisFull = false;
   writableFormat = FIRST_FORMAT;
   private storedFormat = FIRST_FORMAT;
+  private life = "";
   private readonly client: Client;
   private readonly daemonId: string;
   private readonly wanted: WantedNetwork;
@@ -60,16 +69,26 @@ export class Roster {
     return withinDeadline(this.client.hkeys(DAEMONS_KEY));
   }
 
-  async beat(leaseMs: number, dead: readonly string[]): Promise<Beat> {
-    const values = [
-      this.manifest,
-      this.daemonId,
-      String(leaseMs),
-      this.manifestIn(this.storedFormat),
-      ...dead,
-    ];
-    type Reply = [wasListed: number, live: string[], isFull: number, format: number] | string;
-    const reply = await runScript<Reply>(this.client, "heartbeat", KEYS, values);
+  async beat(leaseMs: number, peers: readonly string[], dead: readonly string[]): Promise<Beat> {
+    const request: BeatRequest = {
+      birth: randomBytes(8).toString("hex"),
+      life: this.life,
+      peers,
+      graceMs: Math.max(leaseMs, MIN_GRACE_MS),
+      dead,
+    };
+    const reply = await runScript<BeatReply | string>(
+      this.client,
+      "heartbeat",
+      [...KEYS, originKey(STORE_PREFIX)],
+      [
+        this.manifest,
+        this.daemonId,
+        String(leaseMs),
+        this.manifestIn(this.storedFormat),
+        JSON.stringify(request),
+      ],
+    );
     if (typeof reply === "string") {
       // Throws for a newer format.
       checkManifest(reply, { ...this.wanted, migrate: true }, this.place, "--redis database");
@@ -77,10 +96,17 @@ export class Roster {
         `${this.place} now holds the groups of another network. Restart with that network.`,
       );
     }
-    this.isRedisFull = reply[2] === 1;
-    this.storedFormat = reply[3];
-    this.writableFormat = Math.max(this.storedFormat, Math.min(...reply[1].map(formatReadBy)));
-    return { wasListed: reply[0] === 1, live: reply[1].sort() };
+    const [wasListed, live, awaited, life, isFull, format] = reply;
+    this.life = life;
+    this.isRedisFull = isFull === 1;
+    this.storedFormat = format;
+    this.writableFormat = Math.max(format, Math.min(...live.map(formatReadBy)));
+    return {
+      wasListed: wasListed === 1,
+      live: live.sort(),
+      awaited: awaited.sort(),
+      hasRedisChanged: life !== request.life,
+    };
   }
 
   /** Through `homes`, so that the wanted replicas have the manifest before any has data that needs it. */

@@ -34,10 +34,12 @@ end
 `;
 
 /**
- * Renews a daemon and drops the dead. KEYS: daemons, manifest. ARGV: our newest manifest, our id, the lease in
- * ms, the manifest for a store that has lost its own, then ids known to be dead. Returns another's manifest, or
- * whether we were listed, the live ids, whether Redis refuses writes, which a daemon with nothing to write
- * would not notice otherwise, and the store's format.
+ * Renews a daemon and drops the dead. KEYS: daemons, manifest, origin. ARGV: our newest manifest, our id, the
+ * lease in ms, the manifest for a store that has lost its own, and a BeatRequest as JSON. Returns another's
+ * manifest, or a BeatReply.
+ *
+ * A Redis that was emptied or went back has lost the roster too. So the peers that we knew are listed again
+ * until the end of a grace, during which nobody is dropped for being disconnected.
  */
 const heartbeat = `${IDENTIFY}${FORMAT_OF}
 local tried = redis.pcall('SET', KEYS[2], ARGV[4], 'NX')
@@ -52,17 +54,57 @@ local now = time[1] * 1000 + math.floor(time[2] / 1000)
 local function renew(id, ms) redis.call('HSET', KEYS[1], id, string.format('%.0f', now + ms)) end
 local ours = tonumber(redis.call('HGET', KEYS[1], ARGV[2]))
 renew(ARGV[2], ARGV[3])
-for at = 5, #ARGV do redis.call('HDEL', KEYS[1], ARGV[at]) end
+local request = cjson.decode(ARGV[5])
+redis.call('HSETNX', KEYS[3], 'birth', request.birth)
+local birth, graceLife, graceEnd = unpack(redis.call('HMGET', KEYS[3], 'birth', 'graceLife', 'graceEnd'))
+local life = server .. ' ' .. birth
+if request.life ~= life and #request.peers > 0 then
+  local isFirst = graceLife ~= life
+  if isFirst then
+    -- No renewal ends on a half, so this value also shows who has not come back yet.
+    graceEnd = string.format('%.0f.5', now + request.graceMs)
+    redis.call('HSET', KEYS[3], 'graceLife', life, 'graceEnd', graceEnd)
+  end
+  for _, id in ipairs(request.peers) do
+    local listed = tonumber(redis.call('HGET', KEYS[1], id))
+    local isShort = not listed or (isFirst and listed < tonumber(graceEnd))
+    if isShort and now < tonumber(graceEnd) then redis.call('HSET', KEYS[1], id, graceEnd) end
+  end
+end
+if now > tonumber(graceEnd or 0) then
+  for _, id in ipairs(request.dead) do redis.call('HDEL', KEYS[1], id) end
+end
 -- When we are late as well, Redis itself may have been away, so the others get time to return.
 local isLate = ours and ours - now < ARGV[3] / 2
-local entries, live = redis.call('HGETALL', KEYS[1]), {}
+local entries, live, awaited = redis.call('HGETALL', KEYS[1]), {}, {}
 for at = 1, #entries, 2 do
   local id, isOver = entries[at], tonumber(entries[at + 1]) < now
   if isOver and isLate then renew(id, ARGV[3] / 3) end
   if isOver and not isLate then redis.call('HDEL', KEYS[1], id) else live[#live + 1] = id end
+  if not isOver and entries[at + 1] == graceEnd then awaited[#awaited + 1] = id end
 end
-return { ours and 1 or 0, live, isFull and 1 or 0, format }
+return { ours and 1 or 0, live, awaited, life, isFull and 1 or 0, format }
 `;
+
+export interface BeatRequest {
+  /** For an origin that has none. */
+  readonly birth: string;
+  /** The server and the birth at our last beat. */
+  readonly life: string;
+  readonly peers: readonly string[];
+  readonly graceMs: number;
+  readonly dead: readonly string[];
+}
+
+/** A daemon with nothing to write would not notice a full Redis but for `isFull`. */
+export type BeatReply = [
+  wasListed: 0 | 1,
+  live: string[],
+  awaited: string[],
+  life: string,
+  isFull: 0 | 1,
+  format: number,
+];
 
 /**
  * Raises the manifest's format, unless a live daemon's id says that it does not read it. KEYS: daemons,
@@ -102,7 +144,8 @@ return ARGV[1]
 
 /**
  * Takes leases. KEYS: origin, then leases. ARGV: our id, the attempt's number, whether the server is durable,
- * whether we wait for replicas, then ids known to be dead. Returns the server and each lease as it now is.
+ * whether we wait for replicas, a birth for an origin that has none, then ids known to be dead. Returns the
+ * server, the birth, the doubt, each lease as it now is, and the lease that came before each run of ours.
  *
  * The first taker on a changed server judges whether writes may have been lost, and if so sets a new `doubt`.
  */
@@ -121,19 +164,25 @@ elseif was[1] then
   end
 end
 redis.call('HSET', KEYS[1], 'server', server, 'run', run, 'durable', durable, 'waited', waited)
+redis.call('HSETNX', KEYS[1], 'birth', ARGV[5])
 ${MARK_COPIES}
 local replaceable, leases = { [ARGV[1]] = true, ['-'] = true }, {}
-for at = 5, #ARGV do replaceable[ARGV[at]] = true end
+local predecessors = {}
+for at = 6, #ARGV do replaceable[ARGV[at]] = true end
 for at = 2, #KEYS do
   local lease = redis.call('GET', KEYS[at]) or ''
   local owner, fence, takenOn = string.match(lease, '^(%S+) (%d+)%.%d+ (%x+)$')
+  local field = 'before:' .. string.match(KEYS[at], '{(%d+)}')
   if takenOn ~= server or replaceable[owner] then
+    -- Stored, since this reply may be lost.
+    if owner ~= ARGV[1] then redis.call('HSET', KEYS[1], field, lease) end
     lease = string.format('%s %.0f.%s %s', ARGV[1], (fence or 0) + 1, ARGV[2], server)
     redis.call('SET', KEYS[at], lease)
   end
-  leases[at - 1] = lease
+  leases[at - 1], predecessors[at - 1] = lease, redis.call('HGET', KEYS[1], field) or ''
 end
-return { server, leases }
+local origin = redis.call('HMGET', KEYS[1], 'birth', 'doubt')
+return { server, origin[1], origin[2] or '', leases, predecessors }
 `;
 
 /** KEYS: origin, then leases. ARGV: our id. */

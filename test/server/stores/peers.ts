@@ -1,17 +1,28 @@
 import assert from "node:assert/strict";
+import { once } from "node:events";
+import net from "node:net";
 import { eventually, open } from "./helpers.ts";
 
 const opened = [];
 
 /** A store whose coordinator's calls are recorded, and checked for their order. */
 export async function openPeer(options, hooks = {}) {
-  const peer = { held: new Set(), lostCount: 0, messages: [], broken: [], logs: [], faults: [] };
+  const peer = {
+    held: new Set(),
+    lostCount: 0,
+    messages: [],
+    broken: [],
+    logs: [],
+    faults: [],
+    since: new Map(),
+  };
   const end = (bucket) => peer.held.delete(bucket) || peer.faults.push(`${bucket} ended twice`);
   peer.store = await open(options, peer.logs, {
-    async acquired(bucket) {
+    async acquired(bucket, since) {
       if (peer.held.has(bucket)) peer.faults.push(`${bucket} acquired twice`);
       peer.held.add(bucket);
-      await hooks.acquired?.(bucket);
+      peer.since.set(bucket, since);
+      await hooks.acquired?.(bucket, since, peer);
     },
     async releasing(bucket) {
       await hooks.releasing?.(bucket, peer);
@@ -61,3 +72,34 @@ export const loadAsOwner = ({ store, coordinator }, group) =>
     await coordinator.confirm(coordinator.bucketOf(group));
     return store.load(group);
   });
+
+/** A way to `server` that can be cut, so that one daemon comes back later than another. */
+export async function startRelay(server) {
+  const sockets = new Set();
+  const relay = {
+    isCut: false,
+    bytesFromRedis: 0,
+    cut() {
+      relay.isCut = true;
+      for (const socket of sockets) socket.destroy();
+    },
+  };
+  const listener = net.createServer((client) => {
+    if (relay.isCut) return client.destroy();
+    const upstream = net.connect(server.port, "127.0.0.1");
+    upstream.on("data", (chunk) => {
+      relay.bytesFromRedis += chunk.length;
+    });
+    for (const [from, to] of [
+      [client, upstream],
+      [upstream, client],
+    ]) {
+      sockets.add(from);
+      from.on("error", () => {}).on("close", () => sockets.delete(from) && to.destroy());
+      from.pipe(to);
+    }
+  });
+  await once(listener.listen(0, "127.0.0.1").unref(), "listening");
+  relay.url = `redis://127.0.0.1:${listener.address().port}`;
+  return relay;
+}

@@ -1,0 +1,105 @@
+import assert from "node:assert/strict";
+import { setTimeout as sleep } from "node:timers/promises";
+import { test } from "uvu";
+import { Holdings } from "../../../server/stores/redis/holdings.ts";
+import { hasRedis, startRedis } from "../../support/redis.ts";
+import { eventually } from "./helpers.ts";
+import { closePeers, openPeer, startRelay, untilSettled } from "./peers.ts";
+
+test.after.each(closePeers);
+
+const answersOf = ({ since }) => [...new Set(since.values())];
+
+const untilRetaken = (peer, count) => eventually(() => assert.equal(peer.since.size, count));
+
+test("tells who has held a bucket from the lease that came before", () => {
+  const ours = { bucket: 0, fence: "5.9", server: "a", birth: "one" };
+  for (const [predecessor, change, expected] of [
+    ["other 4.1 a", {}, "unheld"],
+    ["- 5.9 a", {}, "unheld"],
+    ["- 6.9 a", {}, "held"],
+    ["other 2.1 a", { server: "b" }, "unheld"],
+    ["other 3.1 b", { server: "b" }, "held"],
+    ["", { birth: "two" }, "unheld"],
+    ["- 5.9 a", { birth: "two" }, "emptied"],
+  ]) {
+    const holdings = new Holdings();
+    assert.equal(holdings.noteTaken(ours, ""), "held");
+    holdings.noteServed(ours);
+    const next = { ...ours, fence: "7.10", ...change };
+    assert.equal(holdings.noteTaken(next, predecessor), expected, predecessor);
+    assert.equal(
+      holdings.noteTaken({ ...next, fence: "8.11" }, predecessor),
+      expected,
+      `${predecessor} again`,
+    );
+  }
+});
+
+test("a bucket is held after another daemon had it, and emptied if Redis was emptied first", async () => {
+  const server = await startRedis();
+  const place = { redisUrl: server.url, leaseMs: 1200 };
+  const first = await openPeer(place);
+  assert.deepEqual([answersOf(first), first.coordinator.lossCount], [["held"], 0]);
+  for (const expected of ["held", "emptied"]) {
+    const other = await openPeer(place);
+    await untilSettled(first, other);
+    const lentCount = other.held.size;
+    if (expected === "emptied") {
+      for (const peer of [first, other]) peer.since.clear();
+      await server.command("flushdb");
+      await Promise.all([untilRetaken(first, 256 - lentCount), untilRetaken(other, lentCount)]);
+      assert.deepEqual([answersOf(first), answersOf(other)], [["unheld"], ["unheld"]]);
+    }
+    first.since.clear();
+    await other.store.close();
+    await untilRetaken(first, lentCount);
+    assert.deepEqual(answersOf(first), [expected]);
+    assert.equal(first.coordinator.lossCount > 0, expected === "emptied");
+  }
+});
+
+test("a failed acquisition is tried again with the same answer, and after the loss was counted", async () => {
+  const server = await startRedis();
+  const calls = [];
+  const acquired = (bucket, since, { coordinator }) => {
+    if (bucket === 7) assert.ok(calls.push([since, coordinator?.lossCount > 0]) % 2 === 0);
+  };
+  await untilSettled(await openPeer({ redisUrl: server.url, leaseMs: 600 }, { acquired }));
+  await server.command("flushall");
+  await eventually(() => assert.equal(calls.length, 4));
+  assert.deepEqual(calls.map(String), ["held,false", "held,false", "unheld,true", "unheld,true"]);
+});
+
+for (const loss of ["emptied", "rolled back"]) {
+  test(`a late peer gets its own buckets back from a Redis that was ${loss}, and a dead one loses them`, async () => {
+    const server = await startRedis(["--appendonly", "no"]);
+    const relay = await startRelay(server);
+    const early = await openPeer({ redisUrl: server.url, leaseMs: 1200 });
+    if (loss === "rolled back") await server.command("save");
+    const late = await openPeer({ redisUrl: relay.url, leaseMs: 1200 });
+    await untilSettled(early, late);
+    const [ownCount, [lateBucket]] = [early.held.size, late.held];
+    for (const peer of [early, late]) peer.since.clear();
+    await server.kill();
+    relay.cut();
+    await server.restart();
+    await untilRetaken(early, ownCount);
+    // Long enough for a disconnected peer to be taken for dead at any other time.
+    await sleep(600);
+    assert.equal(early.coordinator.ownerOf(lateBucket), null);
+    relay.isCut = false;
+    await untilRetaken(late, 256 - ownCount);
+    await untilSettled(early, late);
+    assert.deepEqual(
+      [early.since.size, answersOf(early), answersOf(late)],
+      [ownCount, ["unheld"], ["unheld"]],
+    );
+    relay.cut();
+    await server.restart();
+    await untilRetaken(early, 256);
+    relay.isCut = false;
+  });
+}
+
+if (hasRedis()) test.run();
