@@ -88,11 +88,12 @@ async function serve(
       logger,
       defaultSlack: options.slack,
       maxGroups: options.maxGroups,
+      maxTokenHolds: options.maxTokenHolds,
       historyRetentionMs: options.historyDays * DAY_MS,
     });
     const queries = new QueryPool({
       network: { names: network.names, isMatrix: network.isMatrix, costByNode },
-      liveIndex: () => groups.liveNetwork.view.index,
+      watchIndex: () => groups.liveNetwork.watchIndex(),
       limits: queryLimitsOf(options),
       logger,
     });

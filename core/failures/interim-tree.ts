@@ -1,4 +1,5 @@
 import { MinHeap } from "../collections/min-heap.ts";
+import { eachOf, ITEMS_PER_PAUSE, type Pausing } from "../collections/pausing.ts";
 import type { GroupTree, StoredTree } from "../group/group-tree.ts";
 import { type LinkChanges, LinkJournal } from "../group/link-journal.ts";
 import type { NodeLink } from "../network/topology.ts";
@@ -10,29 +11,36 @@ import type { LiveGraph } from "./live-graph.ts";
  */
 export class InterimTree implements GroupTree {
   private readonly live: LiveGraph;
-  private readonly memberSet: Set<number>;
+  private readonly memberSet = new Set<number>();
   /** Every node of the tree, with the nodes that it is linked to. */
   private readonly neighbours = new Map<number, number[]>();
   private readonly journal = new LinkJournal();
   /** Stored links that are gone or have another weight, until the first `takeChanges`. */
   private staleLinks: NodeLink[] = [];
 
-  /** Repairs the stored links, which must have no cycle. The members must lie in one live component. */
-  constructor(live: LiveGraph, { members, links }: StoredTree) {
+  private constructor(live: LiveGraph) {
     this.live = live;
-    this.memberSet = new Set(members);
-    for (const member of members) this.neighbours.set(member, []);
+  }
+
+  /** Repairs the stored links, which must have no cycle. The members must lie in one live component. */
+  static *repair(live: LiveGraph, { members, links }: StoredTree): Pausing<InterimTree> {
+    const tree = new InterimTree(live);
+    yield* eachOf(members, (member) => {
+      tree.memberSet.add(member);
+      tree.neighbours.set(member, []);
+    });
     const reweighted: NodeLink[] = [];
-    for (const link of links) {
+    yield* eachOf(links, (link) => {
       const weight = live.weightOf(link[0], link[1]);
-      if (weight === link[2]) this.link(link[0], link[1]);
-      else this.staleLinks.push(link);
+      if (weight === link[2]) tree.link(link[0], link[1]);
+      else tree.staleLinks.push(link);
       if (weight !== link[2] && weight < Infinity) reweighted.push(link);
-    }
-    this.journal.forget();
-    for (const [from, to] of reweighted) this.link(from, to);
-    this.joinPieces();
-    for (const node of [...this.neighbours.keys()]) this.prune(node);
+    });
+    tree.journal.forget();
+    for (const [from, to] of reweighted) tree.link(from, to);
+    yield* tree.joinPieces();
+    yield* eachOf(tree.neighbours.keys(), (node) => tree.prune(node));
+    return tree;
   }
 
   get memberCount(): number {
@@ -78,7 +86,7 @@ export class InterimTree implements GroupTree {
   }
 
   /** Smallest piece first, so that a search starts from few nodes and a node changes piece log k times. */
-  private joinPieces(): void {
+  private *joinPieces(): Pausing {
     const pieceOf = new Map<number, number>();
     const pieces: number[][] = [];
     const bySize = new MinHeap();
@@ -88,15 +96,16 @@ export class InterimTree implements GroupTree {
       pieceOf.set(member, pieces.length);
       for (const node of nodes) {
         for (const other of this.neighbours.get(node) ?? []) {
-          if (!pieceOf.has(other)) nodes.push(other);
+          if (pieceOf.has(other)) continue;
           pieceOf.set(other, pieces.length);
+          if (nodes.push(other) % ITEMS_PER_PAUSE === 0) yield;
         }
       }
       bySize.push(pieces.length, nodes.length);
       pieces.push(nodes);
     }
     // Pieces without a member go first, or a new path through one could close a cycle.
-    for (const node of [...this.neighbours.keys()]) if (!pieceOf.has(node)) this.prune(node);
+    yield* eachOf(this.neighbours.keys(), (node) => pieceOf.has(node) || this.prune(node));
 
     for (let left = pieces.length; left > 1; ) {
       const size = bySize.topPriority;
@@ -112,6 +121,7 @@ export class InterimTree implements GroupTree {
       pieces[small] = [];
       bySize.push(large, pieces[large].length);
       left--;
+      yield;
     }
   }
 

@@ -1,3 +1,4 @@
+import { eachOf, type Pausing, withoutPauses } from "../collections/pausing.ts";
 import { isNodeNumber } from "../network/node-number.ts";
 import type { NodeLink } from "../network/topology.ts";
 import type { NetworkIndex } from "../network-index.ts";
@@ -37,10 +38,18 @@ export class DynamicTree implements GroupTree {
    * storing: the first update afterwards sweeps every level that matters.
    */
   static restore(index: NetworkIndex, stored: StoredTree, options?: TreeOptions): DynamicTree {
+    return withoutPauses(DynamicTree.restoreWithPauses(index, stored, options));
+  }
+
+  static *restoreWithPauses(
+    index: NetworkIndex,
+    stored: StoredTree,
+    options?: TreeOptions,
+  ): Pausing<DynamicTree> {
     const tree = new DynamicTree(index, options);
     const { skeleton, bands } = tree;
-    for (const node of stored.members) if (!tree.has(node)) tree.enrol(node);
-    for (const route of splitIntoRoutes(stored.members, stored.links)) skeleton.addRoute(route);
+    yield* eachOf(stored.members, (node) => tree.has(node) || tree.enrol(node));
+    yield* eachOf(yield* splitIntoRoutes(stored.members, stored.links), (route) => skeleton.addRoute(route));
     skeleton.journal.forget();
     skeleton.tidy();
     skeleton.changed = [];
@@ -118,7 +127,7 @@ export class DynamicTree implements GroupTree {
    * Looks again at every anchor, for a tree that was made on other distances. It never raises the cost, and
    * yields after each small step, where members may join and leave.
    */
-  *refine(): Generator<void> {
+  *refine(): Pausing {
     const { anchors } = this.skeleton;
     for (let pass = 0, hasGained = true; pass < MOST_REFINING_PASSES && hasGained; pass++) {
       hasGained = false;

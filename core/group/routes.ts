@@ -1,3 +1,4 @@
+import { eachOf, ITEMS_PER_PAUSE, type Pausing } from "../collections/pausing.ts";
 import type { NodeLink } from "../network/topology.ts";
 import type { Route } from "./anchor.ts";
 
@@ -5,13 +6,13 @@ import type { Route } from "./anchor.ts";
  * Cuts a tree's links into routes that end at members and at branches. Throws unless the links are one tree
  * that holds every member and has only members as leaves.
  */
-export function splitIntoRoutes(members: readonly number[], links: readonly NodeLink[]): Route[] {
+export function* splitIntoRoutes(members: readonly number[], links: readonly NodeLink[]): Pausing<Route[]> {
   const linksAt = new Map<number, NodeLink[]>(members.map((member) => [member, []]));
-  for (const link of links) {
+  yield* eachOf(links, (link) => {
     for (const end of [link[0], link[1]]) {
       if (!linksAt.get(end)?.push(link)) linksAt.set(end, [link]);
     }
-  }
+  });
   const memberSet = new Set(members);
   const reached = new Set(members.slice(0, 1));
   const routes: Route[] = [];
@@ -25,7 +26,7 @@ export function splitIntoRoutes(members: readonly number[], links: readonly Node
     for (;;) {
       node = link[0] === node ? link[1] : link[0];
       if (reached.has(node)) throw new RangeError(`the links close a cycle at node number ${node}`);
-      reached.add(node);
+      if (reached.add(node).size % ITEMS_PER_PAUSE === 0) yield;
       route.nodes.push(node);
       route.weights.push(link[2]);
       const onward = (linksAt.get(node) ?? []).filter((other) => other !== link);

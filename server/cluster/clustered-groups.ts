@@ -55,6 +55,7 @@ export class ClusteredGroups implements GroupService {
     this.sessions = new Sessions(options, {
       bucketOf: (group) => coordinator.bucketOf(group),
       onAppend: (group, storing) => this.host.noteAppend(group, storing),
+      confirmReach: (group) => coordinator.confirm(coordinator.bucketOf(group)),
       repairEverywhere: (revision, isNew) => this.repairEverywhere(revision, isNew),
     });
     this.host = new Host(this.sessions, coordinator, this.post, options.logger);

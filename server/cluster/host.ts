@@ -55,7 +55,7 @@ export class Host {
   lose(bucket: number): void {
     const tenure = this.tenures.get(bucket);
     this.tenures.delete(bucket);
-    this.sessions.abandon(bucket);
+    void this.sessions.abandon(bucket);
     tenure?.feeds.end();
     void tenure?.finish().then(() => this.end(tenure));
   }

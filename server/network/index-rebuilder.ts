@@ -2,8 +2,8 @@ import type { Logger } from "pino";
 import type { Graph } from "../../core/network/topology.ts";
 import { type NetworkIndex, openIndex } from "../../core/network-index.ts";
 import { buildIndexInWorker } from "../startup/build-index.ts";
-import { type ChangedLinks, keysThatDiffer, NO_CHANGES } from "./changed-links.ts";
-import type { NetworkView } from "./network-view.ts";
+import { type ChangedLinks, differenceAt, NO_CHANGES } from "./changed-links.ts";
+import type { IndexedView, NetworkView } from "./network-view.ts";
 
 /** Failures come in bursts, and a link that flaps is often back by then. */
 const SETTLE_MS = 100;
@@ -18,36 +18,46 @@ export interface RebuilderOptions {
   readonly buildIndex?: BuildIndex;
 }
 
+/** Some earlier links, their index once it is built, and where the live links differ from them. */
+interface Baseline {
+  readonly changes: ChangedLinks;
+  index: NetworkIndex | null;
+  readonly differingKeys: Set<string>;
+}
+
 /**
  * Builds one index at a time, always for the latest links. It keeps the file's index and the last one
  * built, and lets an outdated build finish, so a link that flaps has both of its states at hand.
  */
 export class IndexRebuilder {
   private readonly options: RebuilderOptions;
-  private readonly onBuilt: () => void;
+  private readonly onBuilt: (view: IndexedView) => void;
   private readonly stop = new AbortController();
-  private lastBuilt: { changes: ChangedLinks; index: NetworkIndex } | null = null;
+  /** The file's, the last one built, and the one being built. */
+  private baselines: Baseline[];
   private wanted: NetworkView | null = null;
   private timer: NodeJS.Timeout | undefined;
   private building: Promise<void> | null = null;
   private delayMs = SETTLE_MS;
 
-  constructor(options: RebuilderOptions, onBuilt: () => void) {
+  constructor(options: RebuilderOptions, onBuilt: (view: IndexedView) => void) {
     this.options = options;
     this.onBuilt = onBuilt;
+    this.baselines = [{ changes: NO_CHANGES, index: options.fileIndex, differingKeys: new Set() }];
   }
 
-  /** An index of exactly these links, when there is one. */
-  find(changes: ChangedLinks): NetworkIndex | null {
-    if (keysThatDiffer(NO_CHANGES, changes).length === 0) return this.options.fileIndex;
-    const { lastBuilt } = this;
-    return lastBuilt && keysThatDiffer(lastBuilt.changes, changes).length === 0 ? lastBuilt.index : null;
-  }
-
-  /** Replaces any earlier wish. */
-  want(view: NetworkView): void {
-    this.wanted = view.index ? null : view;
+  /** Call it with every view, in order. Gives the view with an index of exactly its links, or else has one built. */
+  follow(view: NetworkView): IndexedView | null {
+    for (const { changes, differingKeys } of this.baselines) {
+      for (const key of view.changedKeys) {
+        if (differenceAt(changes, view.changes, key)) differingKeys.add(key);
+        else differingKeys.delete(key);
+      }
+    }
+    const index = this.baselines.find((one) => one.index && one.differingKeys.size === 0)?.index;
+    this.wanted = index ? null : view;
     this.schedule();
+    return index ? view.withIndex(index) : null;
   }
 
   async close(): Promise<void> {
@@ -72,12 +82,16 @@ export class IndexRebuilder {
     const { logger, buildIndex = buildOffThread } = this.options;
     const { storedRevision: revision, changes } = view;
     const startMs = performance.now();
+    const baseline: Baseline = { changes, index: null, differingKeys: new Set() };
+    this.baselines.push(baseline);
     try {
-      this.lastBuilt = { changes, index: await buildIndex(view.liveGraph.graph, this.stop.signal) };
+      baseline.index = await buildIndex(view.liveGraph.graph, this.stop.signal);
+      this.baselines = [this.baselines[0], baseline];
       this.delayMs = SETTLE_MS;
       logger.info({ revision, durationMs: Math.round(performance.now() - startMs) }, "rebuilt the index");
-      if (!this.stop.signal.aborted) this.onBuilt();
+      if (!this.stop.signal.aborted) this.onBuilt(view.withIndex(baseline.index));
     } catch (error) {
+      this.baselines = this.baselines.filter((one) => one.index);
       if (this.stop.signal.aborted) return;
       this.delayMs = Math.min(4 * this.delayMs, MAX_RETRY_DELAY_MS);
       logger.error({ err: error, revision }, "could not rebuild the index; retrying");

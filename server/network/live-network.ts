@@ -1,45 +1,43 @@
 import type { Logger } from "pino";
-import type { Network } from "../../core/network/network.ts";
+import type { NetworkIndex } from "../../core/network-index.ts";
 import { SteinerError } from "../../core/protocol/errors.ts";
 import type { Result } from "../../core/protocol/methods.ts";
-import type { Store } from "../stores/store.ts";
-import {
-  applyUpdates,
-  type ChangedLinks,
-  keysThatDiffer,
-  type LinkUpdate,
-  NO_CHANGES,
-  parseChanges,
-  serialiseChanges,
-} from "./changed-links.ts";
+import { applyUpdates, type ChangedLinks, type LinkUpdate } from "./changed-links.ts";
 import { IndexRebuilder, type RebuilderOptions } from "./index-rebuilder.ts";
-import { NetworkView } from "./network-view.ts";
+import { LinkLog, type LinkLogOptions } from "./link-log.ts";
+import { type IndexedView, NetworkView } from "./network-view.ts";
 
 const RELOAD_DELAY_MS = 250;
 /** How often an update starts again because another daemon took its revision. */
 const MAX_CONFLICTS = 20;
-const MAX_REMEMBERED_REPAIRS = 64;
+/** Longer than the daemon that made a revision goes on asking what it affected. */
+const REPAIR_MEMORY_MS = 90_000;
 
 /** Has every daemon `catchUp`, and names the groups that a new revision affected. */
 export type RepairEverywhere = (revision: number, isNew: boolean) => Promise<string[]>;
 
-/** The repairs for the stored revisions above `after`, up to `revision`. */
-interface Repair {
-  readonly after: number;
-  readonly revision: number;
-  readonly affected: Promise<string[]>;
+/** The groups that were repaired and stored, and why another was not. */
+export interface Repairs {
+  readonly affected: string[];
+  readonly failure: unknown;
 }
 
-export interface LiveNetworkOptions extends RebuilderOptions {
-  readonly network: Network;
-  readonly store: Pick<Store, "loadNetworkState" | "saveNetworkState">;
+/** The repairs for the stored revisions above `after`, up to `revision`. */
+interface Repairing {
+  readonly after: number;
+  readonly revision: number;
+  readonly startMs: number;
+  readonly repairs: Promise<Repairs>;
+}
+
+export interface LiveNetworkOptions extends RebuilderOptions, LinkLogOptions {
   readonly logger: Pick<Logger, "info" | "warn" | "error">;
   /** Given when other daemons share the store, and may change the links too. */
   readonly repairEverywhere?: RepairEverywhere;
 }
 
-/** Brings every group onto a view, and names those that had to be repaired once they are stored. */
-export type RepairGroups = (view: NetworkView) => Promise<string[]>;
+/** Brings every group onto a view. Never rejects. */
+export type RepairGroups = (view: NetworkView) => Promise<Repairs>;
 
 /**
  * The network's links as they are now.
@@ -50,36 +48,52 @@ export type RepairGroups = (view: NetworkView) => Promise<string[]>;
  * A revision is stored before any group hears of it, so after a crash no group is ahead of the links.
  */
 export class LiveNetwork {
+  /** The latest links that have an index. They are the live ones unless an index is being built. */
+  lastIndexed: IndexedView;
   private readonly options: LiveNetworkOptions;
   private readonly repairGroups: RepairGroups;
+  private readonly onOutdatedIndex: () => void;
+  private readonly log: LinkLog;
   private readonly rebuilder: IndexRebuilder;
   private current: NetworkView;
   /** Revisions are read and written one at a time. Their repairs overlap. */
   private lastTurn: Promise<unknown> = Promise.resolve();
   /** A reload that has not begun, which later callers can share. */
   private nextReload: Promise<void> | null = null;
-  private storedText: string | null = null;
   /** A daemon may find a revision by itself before it is asked what that one affected. */
-  private repairs: Repair[] = [];
+  private readonly repairings: Repairing[] = [];
   /** After a failed write, which may have applied. */
   private isInDoubt = false;
   private reloadTimer: NodeJS.Timeout | undefined;
   private isClosed = false;
 
   /** Starts at the file's links: `reload` before use. */
-  constructor(options: LiveNetworkOptions, repairGroups: RepairGroups) {
+  constructor(options: LiveNetworkOptions, repairGroups: RepairGroups, onOutdatedIndex: () => void) {
     this.options = options;
     this.repairGroups = repairGroups;
-    this.rebuilder = new IndexRebuilder(options, () => this.takeUpIndex());
-    const start = { revision: 0, storedRevision: 0, changes: NO_CHANGES, changedKeys: null };
-    this.current = new NetworkView(options.network, start, options.fileIndex);
+    this.onOutdatedIndex = onOutdatedIndex;
+    this.log = new LinkLog(options, (revision, changes, keys) => this.advance(revision, changes, keys));
+    this.rebuilder = new IndexRebuilder(options, (view) => this.takeUpIndex(view));
+    this.lastIndexed = NetworkView.ofFile(options.network, options.fileIndex);
+    this.current = this.lastIndexed;
   }
 
   get view(): NetworkView {
     return this.current;
   }
 
-  /** Takes up the store's links. After a failover they may be earlier ones. */
+  /** Gives a way to get the latest index, once one has all the changes made so far. */
+  watchIndex(): () => NetworkIndex | null {
+    const { revision } = this.current;
+    return () => (this.lastIndexed.revision >= revision ? this.lastIndexed.index : null);
+  }
+
+  /** For when the store may have lost writes, so that a revision may have been used again. */
+  distrustStore(): void {
+    this.log.distrust();
+  }
+
+  /** Takes up the store's links, or puts back those that it has lost. */
   reload(): Promise<void> {
     this.nextReload ??= this.inTurn(() => {
       this.nextReload = null;
@@ -96,9 +110,10 @@ export class LiveNetwork {
   /** Resolves once this daemon's groups fit the stored links, and names those that `revision` affected. */
   async catchUp(revision: number): Promise<string[]> {
     await this.reload();
-    const repair = this.repairs.find((one) => one.after < revision && revision <= one.revision);
-    const [affected = [], late] = await Promise.all([repair?.affected, this.repairGroups(this.current)]);
-    return [...affected, ...late];
+    const repairing = this.repairings.findLast((one) => one.after < revision && revision <= one.revision);
+    const first = await repairing?.repairs;
+    if (first && first.failure === undefined) return first.affected;
+    return [...(first?.affected ?? []), ...affectedBy(await this.repairGroups(this.current))];
   }
 
   /** A bad update is an `InputError` or UNKNOWN_NODE. Repeating a request is safe, and awaits its repairs. */
@@ -111,9 +126,9 @@ export class LiveNetwork {
       const isNew = await this.apply(updates);
       const revision = this.current.storedRevision;
       if (isNew) this.options.logger.info({ revision, links: updates.length }, "links changed");
-      if (!repairEverywhere) return { revision, repairing: this.repairGroups(this.current) };
-      if (isNew) this.rememberRepair(revision - 1);
-      return { revision, repairing: repairEverywhere(revision, revision !== before) };
+      if (repairEverywhere) return { revision, repairing: repairEverywhere(revision, revision !== before) };
+      const repairs = (isNew && this.repairings.at(-1)?.repairs) || this.repairGroups(this.current);
+      return { revision, repairing: repairs.then(affectedBy) };
     });
     return { revision, affected: await repairing };
   }
@@ -139,11 +154,10 @@ export class LiveNetwork {
   private async apply(updates: readonly LinkUpdate[]): Promise<boolean> {
     for (let conflicts = 0; ; conflicts++) {
       const before = this.current;
-      const changes = applyUpdates(this.options.network, before.changes, updates);
-      if (changes === before.changes) return false;
+      const links = applyUpdates(this.options.network, before.changes, updates);
+      if (links.length === 0) return false;
       try {
-        await this.save(before.storedRevision + 1, changes);
-        this.advance(before.storedRevision + 1, changes);
+        await this.log.write(links);
         return true;
       } catch (error) {
         const mayBeConflict = this.options.repairEverywhere && conflicts < MAX_CONFLICTS;
@@ -154,66 +168,40 @@ export class LiveNetwork {
   }
 
   private async load(): Promise<void> {
-    const { network, store, logger } = this.options;
-    const stored = await store.loadNetworkState();
-    const before = this.current.storedRevision;
-    let revision = stored?.sequence ?? 0;
-    if (revision !== before || (stored?.text ?? null) !== this.storedText) {
-      if (revision <= before) {
-        logger.warn({ revision, lostRevision: before }, "the store has lost link changes; send them again");
-        this.repairs = [];
-      }
-      const { changes, obsolete } = stored
-        ? parseChanges(network, stored.text)
-        : { changes: NO_CHANGES, obsolete: [] };
-      if (obsolete.length > 0) {
-        logger.warn({ links: obsolete }, "dropped changes to links that the network no longer has");
-        await this.save(++revision, changes);
-      } else this.storedText = stored?.text ?? null;
-      this.advance(revision, changes);
-      this.rememberRepair(Math.min(before, revision - 1));
-    }
+    await this.log.read();
     this.isInDoubt = false;
   }
 
-  private async save(revision: number, changes: ChangedLinks): Promise<void> {
-    const text = serialiseChanges(changes);
-    await this.options.store.saveNetworkState({ sequence: revision, text });
-    this.storedText = text;
+  private advance(storedRevision: number, changes: ChangedLinks, keys: Iterable<string>): void {
+    const after = Math.min(this.current.storedRevision, storedRevision - 1);
+    this.current = this.current.next(storedRevision, changes, keys);
+    this.lookForIndex();
+    const startMs = performance.now();
+    this.repairings.push({ after, revision: storedRevision, startMs, repairs: this.repairUnasked() });
+    while (this.repairings[0].startMs < startMs - REPAIR_MEMORY_MS) this.repairings.shift();
   }
 
-  private advance(storedRevision: number, changes: ChangedLinks): void {
-    const before = this.current;
-    const revision = Math.max(storedRevision, before.revision + 1);
-    const changedKeys = revision === before.revision + 1 ? keysThatDiffer(before.changes, changes) : null;
-    const index = this.rebuilder.find(changes);
-    this.current = new NetworkView(
-      this.options.network,
-      { revision, storedRevision, changes, changedKeys },
-      index,
-    );
-    this.rebuilder.want(this.current);
+  private takeUpIndex(built: IndexedView): void {
+    if (this.current.index) return;
+    if (built.revision > this.lastIndexed.revision) this.lastIndexed = built;
+    if (this.lookForIndex()) void this.repairUnasked();
+    else this.onOutdatedIndex();
   }
 
-  private takeUpIndex(): void {
-    const index = this.current.index ? null : this.rebuilder.find(this.current.changes);
-    if (!index) return;
-    this.current = this.current.withIndex(index);
-    this.rebuilder.want(this.current);
-    void this.repairUnasked();
-  }
-
-  private rememberRepair(after: number): void {
-    this.repairs.push({ after, revision: this.current.storedRevision, affected: this.repairUnasked() });
-    if (this.repairs.length > MAX_REMEMBERED_REPAIRS) this.repairs.shift();
+  private lookForIndex(): boolean {
+    const indexed = this.rebuilder.follow(this.current);
+    if (indexed) [this.current, this.lastIndexed] = [indexed, indexed];
+    return indexed !== null;
   }
 
   /** A group whose store fails logs that itself, and is repaired when it reloads. */
-  private repairUnasked(): Promise<string[]> {
-    return this.repairGroups(this.current).catch((error) => {
-      if (!(error instanceof SteinerError)) this.options.logger.error({ err: error }, "a repair failed");
-      return [];
-    });
+  private async repairUnasked(): Promise<Repairs> {
+    const repairs = await this.repairGroups(this.current);
+    const { failure } = repairs;
+    if (failure !== undefined && !(failure instanceof SteinerError)) {
+      this.options.logger.error({ err: failure }, "a repair failed");
+    }
+    return repairs;
   }
 
   private async orUnavailable(storing: Promise<void>): Promise<void> {
@@ -227,6 +215,7 @@ export class LiveNetwork {
   private doubt(cause: unknown): SteinerError {
     this.options.logger.error({ err: cause }, "the store failed; reloading the link changes");
     this.isInDoubt = true;
+    this.log.distrust();
     this.reloadLater();
     return unavailable("the store failed, and the links may have changed");
   }
@@ -236,6 +225,11 @@ export class LiveNetwork {
     if (this.isClosed) return;
     this.reloadTimer = setTimeout(() => this.reload().catch(() => this.reloadLater()), RELOAD_DELAY_MS);
   }
+}
+
+function affectedBy({ affected, failure }: Repairs): string[] {
+  if (failure !== undefined) throw failure;
+  return affected;
 }
 
 function unavailable(cause: string): SteinerError {

@@ -1,39 +1,40 @@
+import { Map as ImmutableMap } from "immutable";
 import { weightOfLink } from "../../core/distances/weights.ts";
 import { LiveGraph } from "../../core/failures/live-graph.ts";
 import type { Network } from "../../core/network/network.ts";
-import type { NodeLink } from "../../core/network/topology.ts";
+import type { Graph, NodeLink } from "../../core/network/topology.ts";
 import type { NetworkIndex } from "../../core/network-index.ts";
-import { type ChangedLinks, liveWeight } from "./changed-links.ts";
+import { type ChangedLinks, differenceAt, type LiveLink, NO_CHANGES } from "./changed-links.ts";
 
-export interface Revision {
-  /** Orders this daemon's views. It runs ahead of `storedRevision` once the store has lost a change. */
-  readonly revision: number;
-  /** The store's number for these links, which is the one that clients see. */
-  readonly storedRevision: number;
-  readonly changes: ChangedLinks;
-  /** By `linkKey`, the links that differ from the revision before. Null when that one is unknown. */
-  readonly changedKeys: readonly string[] | null;
+export type IndexedView = NetworkView & { readonly index: NetworkIndex };
+
+/** A graph that is built, and the links that have changed since, by `linkKey`. */
+interface GraphRecipe {
+  readonly base: Graph | null;
+  readonly overrides: ImmutableMap<string, LiveLink>;
 }
 
 /** The live links at one revision. It never changes, so work in steps can keep to one. */
-export class NetworkView implements Revision {
-  readonly revision: number;
-  readonly storedRevision: number;
-  readonly changes: ChangedLinks;
-  readonly changedKeys: readonly string[] | null;
-  /** An index of exactly these links, or null until one is built. */
-  readonly index: NetworkIndex | null;
+export class NetworkView {
   readonly network: Network;
-  private builtGraph: LiveGraph | null;
+  /** Orders this daemon's views. It counts up by one, whatever the store's numbers do. */
+  readonly revision: number = 0;
+  /** The store's number for these links, which is the one that clients see. */
+  readonly storedRevision: number = 0;
+  readonly changes: ChangedLinks = NO_CHANGES;
+  /** By `linkKey`, the links that differ from the revision before. */
+  readonly changedKeys: readonly string[] = [];
+  /** An index of exactly these links, or null until one is built. */
+  readonly index: NetworkIndex | null = null;
+  private recipe: GraphRecipe = { base: null, overrides: ImmutableMap() };
+  private builtGraph: LiveGraph | null = null;
 
-  constructor(network: Network, state: Revision, index: NetworkIndex | null, graph: LiveGraph | null = null) {
+  private constructor(network: Network) {
     this.network = network;
-    this.revision = state.revision;
-    this.storedRevision = state.storedRevision;
-    this.changes = state.changes;
-    this.changedKeys = state.changedKeys;
-    this.index = index;
-    this.builtGraph = graph;
+  }
+
+  static ofFile(network: Network, index: NetworkIndex): IndexedView {
+    return new NetworkView(network).withIndex(index);
   }
 
   /** Built on demand, so a network that never changes is held only once. */
@@ -41,17 +42,35 @@ export class NetworkView implements Revision {
     const { topology, names } = this.network;
     if (topology.kind !== "graph") throw new Error("a set of points has no links");
     this.builtGraph ??= new LiveGraph(
-      topology,
+      this.recipe.base ?? topology,
       Array.from(
-        this.changes.values(),
-        (link): NodeLink => [names.resolve(link.from), names.resolve(link.to), liveWeight(link)],
+        this.recipe.overrides.values(),
+        ([from, to, weight]): NodeLink => [names.resolve(from), names.resolve(to), weight],
       ),
     );
     return this.builtGraph;
   }
 
-  withIndex(index: NetworkIndex): NetworkView {
-    return new NetworkView(this.network, this, index, this.builtGraph);
+  /** The next revision, without an index. Only the links under `keys` can differ, and only they are looked at. */
+  next(storedRevision: number, changes: ChangedLinks, keys: Iterable<string>): NetworkView {
+    const view = new NetworkView(this.network);
+    const changedKeys: string[] = [];
+    const { base, overrides } = this.builtGraph
+      ? { ...view.recipe, base: this.builtGraph.graph }
+      : this.recipe;
+    const withChanges = overrides.withMutations((draft) => {
+      for (const key of keys) {
+        const link = differenceAt(this.changes, changes, key);
+        if (link) draft.set(key, link);
+        if (link) changedKeys.push(key);
+      }
+    });
+    view.recipe = { base, overrides: withChanges };
+    return Object.assign(view, { revision: this.revision + 1, storedRevision, changes, changedKeys });
+  }
+
+  withIndex(index: NetworkIndex): IndexedView {
+    return Object.assign(new NetworkView(this.network), this, { index });
   }
 
   isLaterThan(other: NetworkView): boolean {

@@ -11,8 +11,8 @@ const INDEX_POLL_MS = 20;
 
 export interface QueryPoolOptions {
   readonly network: QueryNetwork;
-  /** From `openSharedIndex`, for the links as they are now. Null while it is rebuilt. */
-  readonly liveIndex: () => NetworkIndex | null;
+  /** Gives a way to get an index, from `openSharedIndex`, that has all link changes so far. Null until one is built. */
+  readonly watchIndex: () => () => NetworkIndex | null;
   readonly limits: QueryLimits;
   readonly logger: Pick<Logger, "debug">;
 }
@@ -20,8 +20,8 @@ export interface QueryPoolOptions {
 interface Job {
   readonly query: NamedQuery;
   readonly nodeCount: number;
-  /** The latest index that has been live since the query arrived. */
-  index: NetworkIndex | null;
+  /** The latest index that has the changes made before the query arrived. */
+  readonly index: () => NetworkIndex | null;
   thread?: QueryThread;
   readonly waitTimer: NodeJS.Timeout;
   resolve(resultJson: string): void;
@@ -31,7 +31,7 @@ interface Job {
 /**
  * Runs queries off the event loop, first come first served, on threads that start when they are needed.
  *
- *     arrive -> wait for an index of the live links, and for a thread -> run -> reply
+ *     arrive -> wait for an index with the earlier link changes, and for a thread -> run -> reply
  */
 export class QueryPool {
   private readonly options: QueryPoolOptions;
@@ -54,14 +54,15 @@ export class QueryPool {
     if (this.isClosed) throw stopping();
     if (gone?.aborted) throw callerGone();
     const nodeCount = countNodes(query);
-    if (!this.canStartNow()) this.checkRoom(nodeCount);
+    const index = this.options.watchIndex();
+    if (this.waiting.size > 0 || !index() || !this.hasFreeThread()) this.checkRoom(nodeCount);
     let abandon = (): void => {};
     const answer = new Promise<string>((resolve, reject) => {
       const waitTimer = setTimeout(
         () => this.refuse(job, this.waitedTooLong(job)),
         this.options.limits.maxWaitMs,
       );
-      const job: Job = { query, nodeCount, index: this.options.liveIndex(), waitTimer, resolve, reject };
+      const job: Job = { query, nodeCount, index, waitTimer, resolve, reject };
       abandon = () => this.abandon(job);
       this.waiting.add(job);
       this.waitingNodeCount += nodeCount;
@@ -78,10 +79,6 @@ export class QueryPool {
     for (const job of this.waiting) this.refuse(job, stopping());
     for (const thread of this.threads) thread.end(stopping());
     await Promise.all([...this.threads].map((thread) => thread.exited));
-  }
-
-  private canStartNow(): boolean {
-    return this.waiting.size === 0 && this.options.liveIndex() !== null && this.hasFreeThread();
   }
 
   private hasFreeThread(): boolean {
@@ -102,14 +99,13 @@ export class QueryPool {
 
   private dispatch(): void {
     clearTimeout(this.pollTimer);
-    const liveIndex = this.options.liveIndex();
     for (const job of this.waiting) {
-      job.index = liveIndex ?? job.index;
-      if (!job.index) {
+      const index = job.index();
+      if (!index) {
         this.pollTimer = setTimeout(() => this.dispatch(), INDEX_POLL_MS);
         return;
       }
-      if (this.hasFreeThread()) void this.run(job, job.index);
+      if (this.hasFreeThread()) void this.run(job, index);
     }
   }
 
@@ -160,7 +156,7 @@ export class QueryPool {
 
   private waitedTooLong({ index }: Job): SteinerError {
     const waited = `the query waited ${this.options.limits.maxWaitMs} ms`;
-    return index
+    return index()
       ? new SteinerError("LIMIT", `${waited} behind other queries; try again later`)
       : new SteinerError("UNAVAILABLE", `${waited} for the index of the changed links; try again later`);
   }

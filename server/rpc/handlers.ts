@@ -59,11 +59,11 @@ type Handlers = {
 /** Each handler reaches its service before it first waits, which keeps a connection's requests in order. */
 export const handlers: Handlers = {
   "group.create": (params, { groups }) => groups.create(params),
-  "group.join": ({ group, nodes, holder, ttlMs, key }, { groups }) =>
-    groups.change({ group, join: nodes, holder, ttlMs, key }),
+  "group.join": ({ group, nodes, holder, ttlMs, key }, { groups }, { grant }) =>
+    groups.change({ group, join: nodes, holder, ttlMs, key, tenant: grant.tenant }),
   "group.leave": ({ group, nodes, holder, key }, { groups }) =>
     groups.change({ group, leave: nodes, holder, key }),
-  "group.change": (params, { groups }) => groups.change(params),
+  "group.change": (params, { groups }, { grant }) => groups.change({ ...params, tenant: grant.tenant }),
   "group.get": ({ group }, { groups }) => groups.get(group),
   "group.forwarding": ({ group }, { groups }) => groups.get(group).then(readForwarding),
   "group.delays": async ({ group }, { groups, liveNetwork }) =>

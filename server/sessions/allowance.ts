@@ -1,3 +1,4 @@
+import type { Plan } from "./plan-change.ts";
 import { tooManyHolds, tooManyKeys } from "./refusals.ts";
 import type { SessionContext } from "./session-context.ts";
 import type { SessionState } from "./session-state.ts";
@@ -10,6 +11,7 @@ const MAX_KEYS_PER_GROUP = 2_000_000;
 interface Counts {
   keys: number;
   holds: number;
+  readonly holdsByTenant: Map<string, number>;
 }
 
 const totalsByDaemon = new WeakMap<SessionContext, Counts>();
@@ -23,10 +25,11 @@ export class Allowance {
   private readonly totals: Counts;
   private keys = 0;
   private holds = 0;
+  private holdsByTenant: ReadonlyMap<string, number> | undefined;
 
   constructor(context: SessionContext) {
     this.context = context;
-    this.totals = totalsByDaemon.get(context) ?? { keys: 0, holds: 0 };
+    this.totals = totalsByDaemon.get(context) ?? { keys: 0, holds: 0, holdsByTenant: new Map() };
     totalsByDaemon.set(context, this.totals);
   }
 
@@ -38,6 +41,10 @@ export class Allowance {
     this.totals.holds += holds - this.holds;
     this.keys = keys;
     this.holds = holds;
+    if (this.context.maxTokenHolds === Infinity) return;
+    this.countTenants(-1);
+    this.holdsByTenant = state?.holds.size ? new Map(state.holds.countByTenant) : undefined;
+    this.countTenants(1);
   }
 
   requireKey(state: SessionState, now: number): void {
@@ -49,10 +56,24 @@ export class Allowance {
     if (this.totals.keys >= limit) throw tooManyKeys(state.tree.group, limit, "daemon");
   }
 
-  requireHolds(state: SessionState, addedCount: number): void {
-    if (addedCount <= 0) return;
-    const limit = this.context.maxHolds ?? DEFAULT_MAX_HOLDS;
+  requireHolds(state: SessionState, plan: Plan): void {
+    if (plan.addedHoldCount <= 0 && plan.addedToShareCount <= 0) return;
+    const { maxHolds = DEFAULT_MAX_HOLDS, maxTokenHolds } = this.context;
+    const { group } = state.tree;
     this.count(state);
-    if (this.totals.holds + addedCount > limit) throw tooManyHolds(state.tree.group, limit);
+    const passes = (count: number, addedCount: number, limit: number) =>
+      addedCount > 0 && count + addedCount > limit;
+    if (passes(this.totals.holdsByTenant.get(plan.tenant) ?? 0, plan.addedToShareCount, maxTokenHolds)) {
+      throw tooManyHolds(group, maxTokenHolds, "token");
+    }
+    if (passes(this.totals.holds, plan.addedHoldCount, maxHolds))
+      throw tooManyHolds(group, maxHolds, "daemon");
+  }
+
+  private countTenants(sign: 1 | -1): void {
+    const { holdsByTenant } = this.totals;
+    for (const [tenant, count] of this.holdsByTenant ?? []) {
+      holdsByTenant.set(tenant, (holdsByTenant.get(tenant) ?? 0) + sign * count);
+    }
   }
 }

@@ -104,6 +104,8 @@ export interface ChangeRequest {
   readonly holder?: string;
   readonly ttlMs?: number;
   readonly key?: string;
+  /** Whose share the holds count in. */
+  readonly tenant?: string;
 }
 
 export interface SubscribeRequest {

@@ -5,7 +5,14 @@ const [HIGH, LOW, TIME, VERSION, COST, FIELDS] = [0, 1, 2, 3, 4, 5];
 const LEAST_CAPACITY = 8;
 const ENTRIES_PER_PIECE = 24;
 const NO_ENTRIES = new Float64Array(0);
+const NO_REQUESTS = new Uint32Array(0);
 const NO_SLOTS = new Int32Array(1);
+
+/** Stands for a request that is not known, as with the keys of the first release. It matches any. */
+export const ANY_REQUEST = 0;
+
+/** Some entries, and the digests of their requests, both in base64. */
+export type KeyPiece = [entries: string, requests?: string];
 
 /** Of the key given last to `digest`. A request looks its key up and then adds it. */
 const latest = { key: "", high: -1, low: -1 };
@@ -35,22 +42,38 @@ function digest(key: string): typeof latest {
   return latest;
 }
 
-/** Stored entries are little-endian. */
-function swapIfNeeded(bytes: Buffer): Buffer {
-  return endianness() === "LE" ? bytes : Buffer.from(bytes).swap64();
+/** 32 bits of a text's digest. */
+export const shortDigest = (text: string): number => digest(text).low >>> 0;
+
+/** Stored numbers are little-endian. */
+function swapIfNeeded(bytes: Buffer, numbers: Float64Array | Uint32Array): Buffer {
+  if (endianness() === "LE") return bytes;
+  return numbers instanceof Float64Array ? Buffer.from(bytes).swap64() : Buffer.from(bytes).swap32();
 }
 
-function* encodePieces(entries: Float64Array): Iterable<string> {
-  for (let at = 0; at < entries.length; at += ENTRIES_PER_PIECE * FIELDS) {
-    const { buffer, byteOffset, byteLength } = entries.subarray(at, at + ENTRIES_PER_PIECE * FIELDS);
-    yield swapIfNeeded(Buffer.from(buffer, byteOffset, byteLength)).toString("base64");
+function encode(numbers: Float64Array | Uint32Array): string {
+  return swapIfNeeded(Buffer.from(numbers.buffer, numbers.byteOffset, numbers.byteLength), numbers).toString(
+    "base64",
+  );
+}
+
+function decodeInto(numbers: Float64Array | Uint32Array, at: number, bytes: Buffer): void {
+  new Uint8Array(numbers.buffer).set(swapIfNeeded(bytes, numbers), at * numbers.BYTES_PER_ELEMENT);
+}
+
+function* encodePieces(entries: Float64Array, requests: Uint32Array): Iterable<KeyPiece> {
+  for (let at = 0; at < requests.length; at += ENTRIES_PER_PIECE) {
+    const end = at + ENTRIES_PER_PIECE;
+    yield [encode(entries.subarray(at * FIELDS, end * FIELDS)), encode(requests.subarray(at, end))];
   }
 }
 
-/** Keys with their results, oldest first, outside the collected heap: 40 bytes each and a hash slot. */
+/** Keys with their results, oldest first, outside the collected heap: 44 bytes each and a hash slot. */
 export class KeyTable {
   /** Live from entry `start` to before `end`. An entry is never overwritten, so a view is a snapshot. */
   private entries = NO_ENTRIES;
+  /** For each entry, the digest of its request. */
+  private requests = NO_REQUESTS;
   /** Open addressing: an entry's number plus one, or 0 where free. */
   private slots = NO_SLOTS;
   private start = 0;
@@ -60,20 +83,24 @@ export class KeyTable {
     return this.end - this.start;
   }
 
-  find(key: string, notBefore: number): { version: number; cost: number } | undefined {
+  find(key: string, notBefore: number): { version: number; cost: number; request: number } | undefined {
     const { high, low } = digest(key);
     const { entries, slots } = this;
     const mask = slots.length - 1;
     for (let slot = low & mask; slots[slot] !== 0; slot = (slot + 1) & mask) {
       const at = (slots[slot] - 1) * FIELDS;
       if (entries[at + LOW] === low && entries[at + HIGH] === high && entries[at + TIME] >= notBefore) {
-        return { version: entries[at + VERSION], cost: entries[at + COST] };
+        return {
+          version: entries[at + VERSION],
+          cost: entries[at + COST],
+          request: this.requests[at / FIELDS],
+        };
       }
     }
     return undefined;
   }
 
-  add(key: string, time: number, version: number, cost: number): void {
+  add(key: string, time: number, version: number, cost: number, request = ANY_REQUEST): void {
     const { high, low } = digest(key);
     this.makeRoom(1);
     const at = this.end * FIELDS;
@@ -82,7 +109,14 @@ export class KeyTable {
     this.entries[at + TIME] = time;
     this.entries[at + VERSION] = version;
     this.entries[at + COST] = cost;
+    this.requests[this.end] = request;
     this.link(this.end++);
+  }
+
+  retime(newTime: (time: number) => number): void {
+    // On a copy, since a snapshot may be reading the entries.
+    this.resize(this.requests.length);
+    for (let at = TIME; at < this.end * FIELDS; at += FIELDS) this.entries[at] = newTime(this.entries[at]);
   }
 
   dropBefore(time: number): void {
@@ -91,16 +125,20 @@ export class KeyTable {
   }
 
   /** The entries as they are now, however late the result is read. */
-  toPieces(): Iterable<string> {
-    return encodePieces(this.entries.subarray(this.start * FIELDS, this.end * FIELDS));
+  toPieces(): Iterable<KeyPiece> {
+    const { start, end } = this;
+    return encodePieces(
+      this.entries.subarray(start * FIELDS, end * FIELDS),
+      this.requests.subarray(start, end),
+    );
   }
 
-  addPiece(piece: string): void {
-    const bytes = swapIfNeeded(Buffer.from(piece, "base64"));
-    const entryBytes = FIELDS * Float64Array.BYTES_PER_ELEMENT;
-    const count = bytes.length / entryBytes;
+  addPiece([entries, requests = ""]: KeyPiece): void {
+    const bytes = Buffer.from(entries, "base64");
+    const count = bytes.length / (FIELDS * Float64Array.BYTES_PER_ELEMENT);
     this.makeRoom(count);
-    new Uint8Array(this.entries.buffer).set(bytes, this.end * entryBytes);
+    decodeInto(this.entries, this.end * FIELDS, bytes);
+    decodeInto(this.requests, this.end, Buffer.from(requests, "base64"));
     for (let added = 0; added < count; added++) this.link(this.end++);
   }
 
@@ -111,9 +149,12 @@ export class KeyTable {
 
   private resize(capacity: number): void {
     const live = this.entries.subarray(this.start * FIELDS, this.end * FIELDS);
+    const liveRequests = this.requests.subarray(this.start, this.end);
+    this.requests = capacity > 0 ? new Uint32Array(capacity) : NO_REQUESTS;
     this.entries = capacity > 0 ? new Float64Array(capacity * FIELDS) : NO_ENTRIES;
     this.slots = capacity > 0 ? new Int32Array(2 ** Math.ceil(Math.log2(1.25 * capacity))) : NO_SLOTS;
     this.entries.set(live);
+    this.requests.set(liveRequests);
     this.end = this.size;
     this.start = 0;
     for (let entry = 0; entry < this.end; entry++) this.link(entry);

@@ -6,15 +6,20 @@ import { checkTree } from "./check-tree.ts";
 import { unusableGroup } from "./refusals.ts";
 import type { SessionContext } from "./session-context.ts";
 import { SessionState } from "./session-state.ts";
-import { type Facts, joinRecord, NewerFormatError, SESSION_FORMAT, seal } from "./stored-format.ts";
+import { createdFacts, type Facts, joinRecord, NewerFormatError, seal } from "./stored-format.ts";
 import { type Steps, waitFor } from "./task-queue.ts";
 
-/** The most that a group's owner has acknowledged or shown of it. */
-export interface Acknowledged {
+/** What a daemon knows of a group that it has served. */
+export interface Remembered {
+  /** It may be ahead of what was stored. */
+  readonly state: SessionState;
+  /** The most that was acknowledged or shown. */
   readonly epoch: string;
   readonly sequence: number;
   /** Whether a deletion was sent and got no answer. */
   readonly mayBeDeleted: boolean;
+  /** Whether the lease has been held ever since, so that nobody else can have shown later versions. */
+  readonly isUnbroken: boolean;
 }
 
 export const newEpoch = (): string => randomBytes(8).toString("hex");
@@ -23,41 +28,57 @@ export const isDamage = (error: unknown): error is SteinerError =>
   error instanceof SteinerError && error.details.damaged === true;
 
 /**
- * Null when there is no such group. A new epoch is stored before this returns. `acknowledged` is null when
- * this daemon has not served the group, and so can prove nothing. `requireOwner` throws to forbid a write.
+ * Null when there is no such group. A group that the store has lost, whole or in part, is put back from
+ * `remembered`. A new epoch is stored before this returns. `requireOwner` throws to forbid a write.
  */
 export function* loadGroup(
   context: SessionContext,
   group: string,
-  acknowledged: Acknowledged | null,
+  remembered: Remembered | null,
   requireOwner: () => void,
 ): Steps<SessionState | null> {
   const stored = yield* waitFor(context.store.load(group));
   const found = stored && (yield* restore(context, group, stored));
-  if (!found && (!acknowledged || acknowledged.mayBeDeleted)) return null;
-  const isLost = acknowledged
-    ? !found || found.tree.epoch !== acknowledged.epoch || found.sequence < acknowledged.sequence
-    : stored?.mayHaveLostWrites === true;
-  if (!isLost && !stored?.mayHaveLostWrites) return found;
+  if (!found && (!remembered || remembered.mayBeDeleted)) return null;
+  if (remembered && (found?.tree.epoch !== remembered.epoch || found.sequence < remembered.sequence)) {
+    return yield* putBack(context, remembered.state, requireOwner);
+  }
+  if (!found || !stored.mayHaveLostWrites) return found;
 
-  const epoch = newEpoch();
-  const state = found ?? SessionState.blank(group, epoch, context.historyRetentionMs);
   // Where nothing was lost, an empty record lifts the store's doubt, which the next owner could not.
-  let facts: Facts = isLost ? { epoch } : {};
-  if (!found) facts = { created: { format: SESSION_FORMAT, epoch } };
+  const facts: Facts = remembered?.isUnbroken ? {} : { epoch: newEpoch() };
   const record = joinRecord(JSON.stringify(facts), "");
-  const sequence = state.sequence + 1;
+  const sequence = found.sequence + 1;
   requireOwner();
   yield* waitFor(context.store.append(group, sequence, [seal(record, sequence)]));
-  yield* state.apply({ facts, diff: null }, record.length);
-  if (isLost) {
-    const report = { group, epoch, groupVersion: state.tree.version };
-    context.logger.warn(
-      report,
-      `the store ${acknowledged ? "has" : "may have"} lost writes; began a new epoch`,
-    );
-  }
+  yield* found.apply({ facts, diff: null }, record.length);
+  if (facts.epoch) context.logger.warn(reportOn(found), "the store may have lost writes; began a new epoch");
+  return found;
+}
+
+/** In a new epoch, since another owner may have shown later versions, which were lost too. */
+function* putBack(
+  { store, logger }: SessionContext,
+  state: SessionState,
+  requireOwner: () => void,
+): Steps<SessionState> {
+  const { group } = state.tree;
+  state.startOver(newEpoch());
+  const { text, format } = yield* state.captureSnapshot(store.writableFormat);
+  const record = joinRecord(JSON.stringify(createdFacts(state.tree.epoch)), "");
+  requireOwner();
+  const writes = [
+    store.delete(group),
+    store.append(group, 1, [seal(record, 1)]),
+    store.saveSnapshot(group, { sequence: 1, text: seal(text, 1) }, 2, format),
+  ];
+  yield* waitFor(Promise.all(writes));
+  logger.warn(reportOn(state), "the store has lost writes; put the group back, in a new epoch");
   return state;
+}
+
+function reportOn({ tree: { group, epoch, version } }: SessionState): object {
+  return { group, epoch, groupVersion: version };
 }
 
 function* restore(context: SessionContext, group: string, stored: StoredSession): Steps<SessionState> {
@@ -65,7 +86,7 @@ function* restore(context: SessionContext, group: string, stored: StoredSession)
     const state = yield* SessionState.restore(group, stored, context.historyRetentionMs);
     if (!state) throw new Error("it has neither a snapshot nor a record");
     yield* checkTree(state.tree);
-    state.keys.dropExpired(context.now());
+    yield* state.catchUpWith(context.clock.now());
     return state;
   } catch (error) {
     const remedy = error instanceof NewerFormatError ? "Upgrade steinerd" : "Restore a backup";

@@ -1,14 +1,18 @@
 // Decides what a request does to a group's members and holds, or refuses it. Nothing is changed here.
 import type { NodeNames } from "../../core/network/node-names.ts";
+import type { TreeState } from "../../core/protocol/tree-state.ts";
 import type { NetworkView } from "../network/network-view.ts";
 import type { ChangeRequest } from "./group-service.ts";
 import {
-  type HoldChange,
+  type Hold,
+  type HoldRun,
+  holdOf,
   keptCount,
-  NEVER,
   NO_HOLDS,
   type NodeHolds,
   PLAIN_HOLD,
+  type Release,
+  tenantOf,
   UNNAMED_HOLDER,
   withHold,
 } from "./holds.ts";
@@ -21,9 +25,12 @@ export class Plan {
   readonly joined: string[] = [];
   readonly left: string[] = [];
   /** Only those that `joined` and `left` do not imply. */
-  readonly holdChanges: HoldChange[] = [];
+  readonly holdRuns: HoldRun[] = [];
   /** Net, and without plain holds. */
   addedHoldCount = 0;
+  /** Net, in the share of `tenant`. A renewal adds none, even of another tenant's hold. */
+  addedToShareCount = 0;
+  readonly tenant: string;
   readonly source: string | null;
   /** The whole new list, when it changes. */
   unreachable: string[] | undefined;
@@ -34,7 +41,8 @@ export class Plan {
   /** The holds after the request, of the nodes that it touches. */
   private readonly touched = new Map<string, NodeHolds>();
 
-  constructor(state: SessionState, source: string | null) {
+  constructor(state: SessionState, source: string | null, tenant = "") {
+    this.tenant = tenant;
     this.state = state;
     this.source = source;
   }
@@ -53,18 +61,24 @@ export class Plan {
   }
 
   /** A node's holds are either set or released by one plan, never both. */
-  setHold(node: string, holder: string, expiresAt: number | null): void {
+  setHold(node: string, change: Hold | Release): void {
     const before = this.holdsOf(node);
-    const after = withHold(before, holder, expiresAt);
+    const after = withHold(before, change);
     this.touched.set(node, after);
     if (after === before) return;
     this.addedHoldCount += keptCount(after) - keptCount(before);
+    const [oldTenant, newTenant] = [tenantOf(before.get(change[0])), tenantOf(after.get(change[0]))];
+    if (oldTenant === undefined && newTenant !== undefined) this.addedToShareCount++;
+    if (oldTenant === this.tenant && newTenant === undefined) this.addedToShareCount--;
     // A source is a member even without holds.
     const joins = before === NO_HOLDS && node !== this.state.tree.source;
     const leaves = after === NO_HOLDS && node !== this.source;
     if (joins) this.joined.push(node);
     if (leaves) this.left.push(node);
-    if (!leaves && !(joins && after === PLAIN_HOLD)) this.holdChanges.push([node, holder, expiresAt]);
+    if (leaves || (joins && after === PLAIN_HOLD)) return;
+    const run = this.holdRuns.at(-1);
+    if (run?.[0] === change) run[1].push(node);
+    else this.holdRuns.push([change, [node]]);
   }
 }
 
@@ -81,14 +95,15 @@ export function* planChange(
 ): Steps<Plan> {
   const { group, source: oldSource } = state.tree;
   const holder = request.holder ?? UNNAMED_HOLDER;
-  const expiresAt = request.ttlMs === undefined ? NEVER : now + request.ttlMs;
+  const hold = holdOf(holder, now, request.ttlMs, request.tenant);
+  const release: Release = [holder, null];
   let source = request.source === undefined ? oldSource : request.source;
   if (typeof request.source === "string") source = names.idOf(names.resolve(request.source));
-  const plan = new Plan(state, source);
+  const plan = new Plan(state, source, request.tenant);
 
   let handled = 0;
   for (const name of request.join ?? []) {
-    plan.setHold(names.idOf(names.resolve(name)), holder, expiresAt);
+    plan.setHold(names.idOf(names.resolve(name)), hold);
     if (++handled % ITEMS_PER_STEP === 0) yield;
   }
   for (const name of request.leave ?? []) {
@@ -99,10 +114,11 @@ export function* planChange(
       const holds = plan.holdsOf(node);
       if (holder === UNNAMED_HOLDER || !holds.has(holder) || holds.size === 1) throw isSource(group, node);
     }
-    plan.setHold(node, holder, null);
+    plan.setHold(node, release);
   }
   if (source !== oldSource) {
-    if (source !== null && plan.holdsOf(source) === NO_HOLDS) plan.setHold(source, holder, NEVER);
+    if (source !== null && plan.holdsOf(source) === NO_HOLDS)
+      plan.setHold(source, holdOf(holder, now, undefined, request.tenant));
     if (
       oldSource !== null &&
       state.holds.of(oldSource, true) === NO_HOLDS &&
@@ -119,13 +135,20 @@ export function* planExpiry(
   names: NodeNames,
   view: NetworkView,
   state: SessionState,
-  now: number,
+  expired: readonly [node: string, hold: Hold][],
 ): Steps<Plan> {
   const plan = new Plan(state, state.tree.source);
+  const nodesByHolder = new Map<string, string[]>();
+  for (const [node, [holder]] of expired) {
+    if (!nodesByHolder.get(holder)?.push(node)) nodesByHolder.set(holder, [node]);
+  }
   let handled = 0;
-  for (const [node, holder] of state.holds.takeExpired(now)) {
-    plan.setHold(node, holder, null);
-    if (++handled % ITEMS_PER_STEP === 0) yield;
+  for (const [holder, nodes] of nodesByHolder) {
+    const release: Release = [holder, null];
+    for (const node of nodes) {
+      plan.setHold(node, release);
+      if (++handled % ITEMS_PER_STEP === 0) yield;
+    }
   }
   yield* planReach(names, view, state, plan);
   return plan;
@@ -146,25 +169,38 @@ function* planReach(names: NodeNames, view: NetworkView, state: SessionState, pl
   }
 }
 
-/** Settles who is unreachable afterwards. Returns an old member that the tree will serve, if any stays. */
+/** Settles who is unreachable afterwards. Returns a member that the tree will serve, if an old one stays. */
 function* planSide({ tree }: SessionState, plan: Plan, islandOf: IslandOf): Steps<string | undefined> {
   const stays = (member: string) => plan.left.length === 0 || plan.keeps(member);
-  const isSourceCutOff = plan.source !== null && tree.unreachable.has(plan.source);
+  const isServed = (member: string) => !tree.unreachable.has(member);
+  let served: string | undefined;
   let handled = 0;
-  for (const member of isSourceCutOff ? [] : tree.members) {
-    if (stays(member) && !tree.unreachable.has(member)) {
-      if (tree.unreachable.size > 0 && plan.left.some((node) => tree.unreachable.has(node))) {
-        plan.unreachable = tree.unreachable.toArray().filter(stays);
-      }
-      return member;
-    }
+  for (const member of tree.members) {
+    if (isServed(member) && stays(member)) served = member;
+    if (served !== undefined) break;
     if (++handled % ITEMS_PER_STEP === 0) yield;
   }
-  if (tree.unreachable.size === 0) return undefined;
+  if (tree.unreachable.size === 0) return served;
+  const servedLeftCount = plan.left.filter(isServed).length;
+  if (served !== undefined && keepsSide(tree, plan, servedLeftCount)) {
+    if (servedLeftCount < plan.left.length) plan.unreachable = tree.unreachable.toArray().filter(stays);
+    return served;
+  }
   const staying = tree.members.toArray().filter(stays);
-  const sides = yield* splitByIsland(staying, islandOf);
-  plan.regained = chooseSide(sides.values(), plan.source, tree);
-  plan.cutOff = staying.filter((member) => !tree.unreachable.has(member));
-  plan.unreachable = newUnreachable(sides.values(), plan.regained, tree);
-  return plan.regained[0];
+  // New members count for the side that is served. They cannot join any other as it stands.
+  const servedIsland = served === undefined ? undefined : islandOf(served);
+  const joining = plan.joined.filter((node) => islandOf(node) === servedIsland);
+  const sides = yield* splitByIsland(staying.concat(joining), islandOf);
+  const side = chooseSide(sides.values(), plan.source, tree);
+  plan.regained = side.filter((member) => !isServed(member));
+  plan.cutOff = plan.regained.length > 0 ? staying.filter(isServed) : [];
+  plan.unreachable = newUnreachable(sides.values(), side, tree);
+  return side[0];
+}
+
+/** Whether it is plain, without counting the sides, that the served one stays so. */
+function keepsSide(tree: TreeState, { source }: Plan, servedLeftCount: number): boolean {
+  if (source !== null) return !tree.unreachable.has(source);
+  if (tree.source === null && servedLeftCount === 0) return true;
+  return tree.members.size - servedLeftCount >= 2 * tree.unreachable.size;
 }

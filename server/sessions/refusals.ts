@@ -37,9 +37,16 @@ export function tooManyKeys(group: string, limit: number, scope: "group" | "daem
   return new SteinerError("LIMIT", message, { group, limit });
 }
 
-export function tooManyHolds(group: string, limit: number): SteinerError {
+export function keyReused(group: string, key: string): SteinerError {
   const message =
-    `a join to group ${quote(group)} would pass the limit of ${limit} holds with a holder or a ttlMs; ` +
+    `the key ${quote(key)} was used for a different request to group ${quote(group)} in the last five minutes; ` +
+    "give each request a key of its own";
+  return new SteinerError("KEY_REUSED", message, { group, key });
+}
+
+export function tooManyHolds(group: string, limit: number, scope: "token" | "daemon"): SteinerError {
+  const message =
+    `a join to group ${quote(group)} would pass the limit of ${limit} holds with a holder or a ttlMs for one ${scope}; ` +
     "release some first";
   return new SteinerError("LIMIT", message, { group, limit });
 }

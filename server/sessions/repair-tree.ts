@@ -1,7 +1,8 @@
 // Fits a stored tree to the live links, after a link has changed or the network's file was edited.
+import { eachOf } from "../../core/collections/pausing.ts";
 import { InterimTree } from "../../core/failures/interim-tree.ts";
 import { DynamicTree } from "../../core/group/dynamic-tree.ts";
-import type { GroupTree } from "../../core/group/group-tree.ts";
+import type { GroupTree, StoredTree } from "../../core/group/group-tree.ts";
 import type { NodeNames } from "../../core/network/node-names.ts";
 import type { NodeLink } from "../../core/network/topology.ts";
 import type { NetworkIndex } from "../../core/network-index.ts";
@@ -25,9 +26,23 @@ export function* needsRepair(
     if (keys.some((key) => tree.links.has(key))) return true;
   } else if (yield* usesWhatIsGone(names, tree, view)) return true;
   if (tree.unreachable.size === 0) return false;
-  const served = tree.members.find((member) => !tree.unreachable.has(member));
-  const island = served === undefined ? -1 : view.islandOf(names.resolve(served));
-  return tree.unreachable.some((member) => view.islandOf(names.resolve(member)) === island);
+  const islandOf = (member: string) => view.islandOf(names.resolve(member));
+  const sides = yield* splitByIsland(tree.members, islandOf);
+  return newUnreachable(sides.values(), chooseSide(sides.values(), tree.source, tree), tree) !== undefined;
+}
+
+/** The served members and the links, by node number. */
+export function* numberTree(names: NodeNames, tree: TreeState): Steps<StoredTree> {
+  const members: number[] = [];
+  const links: NodeLink[] = [];
+  yield* eachOf(
+    tree.members,
+    (member) => tree.unreachable.has(member) || members.push(names.resolve(member)),
+  );
+  yield* eachOf(tree.links.values(), ([from, to, weight]) =>
+    links.push([names.resolve(from), names.resolve(to), weight]),
+  );
+  return { members, links };
 }
 
 /** Fills in a blank diff with the repair, and returns the tree that it leads to. */
@@ -59,7 +74,7 @@ export function* repairTree(
     if (from < 0 || to < 0) diff.removed.push([fromId, toId]);
     else if (links.push([from, to, weight]) % ITEMS_PER_STEP === 0) yield;
   }
-  const repaired = new InterimTree(view.liveGraph, { members, links });
+  const repaired = yield* InterimTree.repair(view.liveGraph, { members, links });
   yield* takeLinkChanges(names, repaired, diff);
   return repaired;
 }
@@ -105,12 +120,20 @@ function* regrow(
     grown.join(member);
     yield;
   }
-  yield* takeLinkChanges(names, grown, diff);
-  const unused = new Map(old.links);
-  diff.added = diff.added.filter(([from, to, weight]) => {
-    const key = linkKey(from, to);
-    return !(unused.get(key)?.[2] === weight && unused.delete(key));
-  });
-  for (const [from, to] of unused.values()) diff.removed.push([from, to]);
+  grown.takeChanges();
+  yield* takeDifference(names, old, grown, diff);
   return grown;
+}
+
+/** Fills in the links and the cost of a diff that leads from `old` to a tree made apart from it. */
+export function* takeDifference(names: NodeNames, old: TreeState, tree: GroupTree, diff: Diff): Steps {
+  const keptKeys = new Set<string>();
+  diff.cost = tree.cost;
+  yield* eachOf(tree.links(), ([fromNode, toNode, weight]) => {
+    const [from, to] = [names.idOf(fromNode), names.idOf(toNode)];
+    const key = linkKey(from, to);
+    if (old.links.get(key)?.[2] === weight) keptKeys.add(key);
+    else diff.added.push([from, to, weight]);
+  });
+  yield* eachOf(old.links, ([key, [from, to]]) => keptKeys.has(key) || diff.removed.push([from, to]));
 }

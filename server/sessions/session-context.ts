@@ -2,6 +2,7 @@ import type { Logger } from "pino";
 import type { Network } from "../../core/network/network.ts";
 import type { LiveNetwork } from "../network/live-network.ts";
 import type { Store } from "../stores/store.ts";
+import type { GroupClock } from "./group-clock.ts";
 import type { Refiner } from "./refiner.ts";
 
 /** What all sessions share. */
@@ -11,12 +12,14 @@ export interface SessionContext {
   readonly refiner: Refiner;
   readonly store: Store;
   readonly logger: Pick<Logger, "info" | "warn" | "error">;
-  /** Milliseconds since 1970. */
-  readonly now: () => number;
+  readonly clock: GroupClock;
+  /** Resolves once the store has shown that requests for the group can get through. */
+  readonly confirmReach: (group: string) => Promise<void>;
   /** For groups that set none. */
   readonly defaultSlack: number;
   readonly historyRetentionMs: number;
   /** Over all groups. The defaults are with `Allowance`. */
   readonly maxKeys?: number;
   readonly maxHolds?: number;
+  readonly maxTokenHolds: number;
 }

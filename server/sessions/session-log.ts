@@ -1,8 +1,10 @@
 import type { SteinerError } from "../../core/protocol/errors.ts";
 import type { Position } from "../../core/protocol/messages.ts";
 import type { Snapshot, Store } from "../stores/store.ts";
+import type { GroupClock } from "./group-clock.ts";
 import { storeUnavailable } from "./refusals.ts";
 import type { ResumeMarks } from "./resume-marks.ts";
+import type { SessionContext } from "./session-context.ts";
 import { pickDiffs, seal, unseal } from "./stored-format.ts";
 
 interface Waiter {
@@ -14,6 +16,7 @@ interface Waiter {
 interface Batch {
   readonly records: string[];
   readonly waiters: Waiter[];
+  format: number;
 }
 
 /**
@@ -29,6 +32,7 @@ export class SessionLog {
   storedSequence: number;
   hasSentDeletion = false;
   private readonly store: Store;
+  private readonly clock: GroupClock;
   private readonly group: string;
   private readonly onFailure: (cause: unknown) => void;
   private nextSequence: number;
@@ -37,8 +41,14 @@ export class SessionLog {
   private sent: Batch | null = null;
   private appending: Promise<void> | null = null;
 
-  constructor(store: Store, group: string, lastSequence: number, onFailure: (cause: unknown) => void) {
+  constructor(
+    { store, clock }: SessionContext,
+    group: string,
+    lastSequence: number,
+    onFailure: (cause: unknown) => void,
+  ) {
     this.store = store;
+    this.clock = clock;
     this.group = group;
     this.storedSequence = lastSequence;
     this.nextSequence = lastSequence + 1;
@@ -46,14 +56,15 @@ export class SessionLog {
   }
 
   /** Tells whether the record shares its append with the one before. */
-  append(record: string): boolean {
+  append(record: string, format: number): boolean {
     if (this.failure) return false;
     const sealed = seal(record, this.nextSequence++);
     if (this.unsent) {
       this.unsent.records.push(sealed);
+      this.unsent.format = Math.max(this.unsent.format, format);
       return true;
     }
-    this.unsent = { records: [sealed], waiters: [] };
+    this.unsent = { records: [sealed], waiters: [], format };
     // The task queue's slice ends first, and with it the group's run of requests.
     if (!this.sent) queueMicrotask(() => this.send());
     return false;
@@ -86,9 +97,9 @@ export class SessionLog {
     return records && pickDiffs(records, since, lastVersion);
   }
 
-  saveSnapshot({ sequence, text }: Snapshot, keepFrom: number): Promise<void> {
+  saveSnapshot({ sequence, text }: Snapshot, keepFrom: number, format: number): Promise<void> {
     const snapshot = { sequence, text: seal(text, sequence) };
-    return this.writeAfterRecords(() => this.store.saveSnapshot(this.group, snapshot, keepFrom));
+    return this.writeAfterRecords(() => this.store.saveSnapshot(this.group, snapshot, keepFrom, format));
   }
 
   deleteGroup(): Promise<void> {
@@ -115,11 +126,13 @@ export class SessionLog {
 
   private send(): void {
     if (this.sent || !this.unsent) return;
-    const { records, waiters } = this.unsent;
+    const { records, waiters, format } = this.unsent;
+    const startMs = performance.now();
     this.sent = this.unsent;
     this.unsent = null;
-    this.appending = this.store.append(this.group, this.storedSequence + 1, records).then(
+    this.appending = this.store.append(this.group, this.storedSequence + 1, records, format).then(
       () => {
+        this.clock.noteStall(performance.now() - startMs);
         if (this.failure) return;
         this.storedSequence += records.length;
         for (const waiter of waiters) waiter.stored();

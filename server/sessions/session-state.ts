@@ -1,4 +1,4 @@
-import { CostHistory } from "../../core/history/cost-history.ts";
+import { CLOCK_TOLERANCE_MS, CostHistory } from "../../core/history/cost-history.ts";
 import { applyDiff, fromTree, type TreeState } from "../../core/protocol/tree-state.ts";
 import type { StoredSession } from "../stores/store.ts";
 import { Holds } from "./holds.ts";
@@ -10,15 +10,20 @@ import {
   type LogRecord,
   parseRecord,
   parseSnapshot,
-  SESSION_FORMAT,
   type SessionSnapshot,
   unseal,
 } from "./stored-format.ts";
+import { fromHoldFacts, fromStoredHolds, type StoredHolds, toStoredHolds } from "./stored-holds.ts";
 import { ITEMS_PER_STEP, type Steps } from "./task-queue.ts";
 
 /** A snapshot is due once the log since the last one is this many times as long, and not tiny. */
 const LOG_PER_SNAPSHOT = 2;
 const LEAST_LOG_LENGTH = 32 * 1024;
+
+export interface SnapshotText {
+  readonly text: string;
+  readonly format: number;
+}
 
 /**
  * All that is stored of one group. It changes only by applying log records, in the same way when they are
@@ -36,25 +41,26 @@ export class SessionState {
   private snapshotLength = 0;
   private logLengthSinceSnapshot = 0;
 
-  private constructor(tree: TreeState, start: Partial<SessionSnapshot>, retentionMs: number) {
+  private constructor(tree: TreeState, start: Partial<SessionSnapshot>, holds: Holds, retentionMs: number) {
     this.tree = tree;
     this.slack = start.slack ?? null;
     this.marks = new ResumeMarks(start.marks);
-    this.holds = new Holds(start.holds);
-    this.history = new CostHistory(retentionMs, start.history);
+    this.holds = holds;
+    this.history = new CostHistory(retentionMs, start.history, start.pulledBack);
   }
 
   /** A group before its first record. */
   static blank(group: string, epoch: string, retentionMs: number): SessionState {
     const tree = { group, epoch, version: 0, cost: 0, source: null, members: [], unreachable: [], links: [] };
-    return new SessionState(fromTree(tree), {}, retentionMs);
+    return new SessionState(fromTree(tree), {}, new Holds(), retentionMs);
   }
 
   static *restore(group: string, stored: StoredSession, retentionMs: number): Steps<SessionState | null> {
     let state: SessionState | null = null;
     if (stored.snapshot) {
       const snapshot = parseSnapshot(unseal(stored.snapshot.text, stored.snapshot.sequence, "snapshot"));
-      state = new SessionState(yield* fromTreeInSteps(snapshot), snapshot, retentionMs);
+      const holds = yield* fromStoredHolds(snapshot);
+      state = new SessionState(yield* fromTreeInSteps(snapshot), snapshot, holds, retentionMs);
       state.sequence = stored.snapshot.sequence;
       state.snapshotLength = stored.snapshot.text.length;
       for (const keys of snapshot.keys) {
@@ -98,39 +104,68 @@ export class SessionState {
     this.marks.noteDiff(diff.version, this.sequence);
   }
 
+  /** What was stored under a clock that was ahead must not last until that time comes. */
+  *catchUpWith(now: number): Steps {
+    this.keys.dropExpired(now);
+    const latest = now + CLOCK_TOLERANCE_MS;
+    this.keys.retime((time) => Math.min(time, latest));
+    yield* this.holds.retime(([, expiresAt, ttlMs]) =>
+      ttlMs ? Math.min(expiresAt, latest + ttlMs) : expiresAt,
+    );
+  }
+
+  /** For a group that is stored anew, as its first record and a snapshot after that. */
+  startOver(epoch: string): void {
+    this.sequence = 1;
+    this.beginEpoch(epoch);
+  }
+
   /** Captures the state at the call. The steps that serialise it may then run while updates go on. */
-  captureSnapshot(): Steps<string> {
+  captureSnapshot(writableFormat: number): Steps<SnapshotText> {
     this.logLengthSinceSnapshot = 0;
-    return this.serialise({
-      format: SESSION_FORMAT,
+    return this.serialise(toStoredHolds(this.holds.byNode, writableFormat), {
       ...this.tree,
       links: this.tree.links.values(),
       slack: this.slack,
-      holds: this.holds.toStored(),
       keys: this.keys.toStored(),
       marks: this.marks.toStored(),
       history: this.history.toStored(),
+      pulledBack: this.history.pulledBack ?? undefined,
     });
   }
 
-  private *serialise(fields: Record<keyof SessionSnapshot, unknown>): Steps<string> {
-    const text = yield* stringifyInSteps(fields);
+  private *serialise(
+    storingHolds: Steps<StoredHolds>,
+    fields: Record<Exclude<keyof SessionSnapshot, keyof StoredHolds>, unknown>,
+  ): Steps<SnapshotText> {
+    const holds = yield* storingHolds;
+    const text = yield* stringifyInSteps({ ...holds, ...fields });
     this.snapshotLength = text.length;
-    return text;
+    return { text, format: holds.format };
+  }
+
+  private beginEpoch(epoch: string): void {
+    this.tree = { ...this.tree, epoch };
+    this.marks = new ResumeMarks([[this.tree.version, this.sequence + 1]]);
   }
 
   private *applyFacts(facts: Facts, before: TreeState): Steps {
     if (facts.slack !== undefined) this.slack = facts.slack;
-    if (facts.epoch !== undefined) {
-      this.tree = { ...this.tree, epoch: facts.epoch };
-      this.marks = new ResumeMarks([[this.tree.version, this.sequence + 1]]);
-    }
+    if (facts.epoch !== undefined) this.beginEpoch(facts.epoch);
     if (facts.key) this.keys.remember(this.tree.epoch, facts.key);
     if (facts.resumeFrom) this.marks = new ResumeMarks([facts.resumeFrom]);
+    if (facts.clockStep) {
+      const [stepMs, time] = facts.clockStep;
+      this.history.followClock(stepMs, time);
+      this.keys.retime((keyTime) => keyTime + stepMs);
+      yield* this.holds.retime(([, expiresAt]) => expiresAt + stepMs);
+    }
     let applied = 0;
-    for (const change of facts.holds ?? []) {
-      this.holds.apply(change, before.members.has(change[0]));
-      if (++applied % ITEMS_PER_STEP === 0) yield;
+    for (const [change, nodes] of fromHoldFacts(facts)) {
+      for (const node of nodes) {
+        this.holds.apply(node, change, before.members.has(node));
+        if (++applied % ITEMS_PER_STEP === 0) yield;
+      }
     }
   }
 }

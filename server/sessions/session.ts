@@ -13,7 +13,7 @@ import type {
   Subscriber,
   Subscription,
 } from "./group-service.ts";
-import { isDamage, loadGroup, newEpoch } from "./load-group.ts";
+import { isDamage, loadGroup, newEpoch, type Remembered } from "./load-group.ts";
 import { readMissedDiffs } from "./missed-diffs.ts";
 import { ownerChanged, unknownGroup } from "./refusals.ts";
 import { ReloadTimer } from "./reload-timer.ts";
@@ -26,6 +26,9 @@ import { Snapshotter } from "./snapshotter.ts";
 import { ignore, lookInTurn, same } from "./step-helpers.ts";
 import { type Steps, TaskQueue, waitFor } from "./task-queue.ts";
 import { readTree } from "./whole-tree.ts";
+
+/** How long one proof that requests get through lets holds expire without another. */
+const REACH_PROOF_MS = 100;
 
 /**
  * One group's requests, in order.
@@ -56,6 +59,9 @@ export class Session {
   private damage: SteinerError | null = null;
   /** While it waits, requests are refused at once. */
   private readonly reloadTimer = new ReloadTimer();
+  /** From an earlier session of the group, until this one has loaded. */
+  private inherited: Remembered | null = null;
+  private reachProvedAtMs = -Infinity;
   private isClosed = false;
 
   /** `onVacant` is called when there is neither a group nor a request, and the session can be dropped. */
@@ -64,7 +70,10 @@ export class Session {
     this.group = group;
     this.view = context.liveNetwork.view;
     this.log = this.openLog(0);
-    this.expiryTimer = new ExpiryTimer(context.now, () => this.wake());
+    this.expiryTimer = new ExpiryTimer(
+      () => context.clock.now(),
+      () => this.wake(),
+    );
     this.snapshotter = new Snapshotter(context);
     this.allowance = new Allowance(context);
     this.queue = new TaskQueue(() => {
@@ -78,13 +87,19 @@ export class Session {
   }
 
   /** Never rejects. A group that cannot be read answers UNAVAILABLE, and is tried again unless damaged. */
-  restore(): Promise<void> {
+  restore(inherited: Remembered | null = null): Promise<void> {
+    this.inherited = inherited;
     return this.request(() => this.loadOrRetry(), ignore).catch(ignore);
   }
 
   /** Resolves once the tree fits these links and is stored, and tells whether that took a repair. */
   moveTo(view: NetworkView): Promise<boolean> {
     return this.inBackground(() => this.fit(view));
+  }
+
+  /** For when an index is built, though the links have changed again. */
+  considerRefining(): void {
+    if (this.editor?.canRefine) this.context.refiner.add(this);
   }
 
   async refine(): Promise<boolean> {
@@ -110,7 +125,9 @@ export class Session {
   }
 
   history(request: HistoryRequest): Promise<HistoryPoint[]> {
-    return this.read(() => this.existing().state.history.query(request, this.context.now()), same);
+    const query = (editor: SessionEditor) =>
+      editor.state.history.query(request, editor.now(), Math.max(0, this.context.clock.steppedMs));
+    return this.read(() => query(this.existing()), same);
   }
 
   subscribe(request: SubscribeRequest, subscriber: Subscriber): Promise<Subscription> {
@@ -136,7 +153,7 @@ export class Session {
   }
 
   dropExpiredKeys(): void {
-    this.editor?.state.keys.dropExpired(this.context.now());
+    this.editor?.state.keys.dropExpired(this.editor.now());
     if (!this.isClosed) this.allowance.count(this.editor?.state ?? null);
   }
 
@@ -146,11 +163,17 @@ export class Session {
     await this.snapshotter.saving;
   }
 
-  /** Stops at once and writes nothing more. Requests get UNAVAILABLE, and subscribers hear no more. */
-  abandon(): void {
+  /**
+   * Stops at once and writes nothing more. Requests get UNAVAILABLE, and subscribers hear no more. Gives what
+   * it knew of the group, once the request under way has ended.
+   */
+  async abandon(): Promise<Remembered | null> {
     this.stopUpkeep();
     this.audience.abandon();
     this.log.abandon(ownerChanged(this.group));
+    await this.read(ignore, ignore).catch(ignore);
+    const remembered = this.remembered();
+    return remembered && { ...remembered, isUnbroken: false };
   }
 
   private stopUpkeep(): void {
@@ -197,8 +220,9 @@ export class Session {
   ): Steps {
     try {
       if (this.log.failure) yield* this.reload();
+      if (this.editor?.isBehindClock) yield* this.editor.followClock();
       if (this.editor && !this.editor.fits(this.view)) yield* this.fit(this.view);
-      if (this.editor && this.hasExpiredHolds(this.editor.state)) yield* this.editor.expireHolds();
+      if (this.editor?.hasExpiredHolds) yield* this.expireHolds(this.editor);
       const value = yield* work();
       this.log.whenStored(() => answer(value), refuse);
     } catch (error) {
@@ -217,12 +241,12 @@ export class Session {
     if (view.isLaterThan(this.view)) this.view = view;
     if (!this.editor || this.editor.fits(this.view)) return false;
     const wasRepaired = yield* this.editor.adopt(this.view);
-    if (this.editor.canRefine) this.context.refiner.add(this);
+    this.considerRefining();
     return wasRepaired;
   }
 
   /** Lets `serve` do whatever is due. */
-  private wake(): void {
+  wake(): void {
     this.read(ignore, ignore).catch((error) => {
       if (!this.log.failure) this.context.logger.error({ err: error, group: this.group }, "upkeep failed");
     });
@@ -241,21 +265,26 @@ export class Session {
   }
 
   private edit(state: SessionState): SessionEditor {
-    return new SessionEditor(this.context, state, this.view, (record, diffJson, tree, linkChangeCount) => {
-      const isSameAppend = this.log.append(record);
-      if (!isSameAppend || !this.news) {
-        const news = { tree, diffs: [], linkChangeCount: 0 };
-        this.news = news;
-        this.log.whenStored(() => {
-          if (this.news === news) this.news = null;
-          this.linkChangeCount += news.linkChangeCount;
-          this.audience.advance(news.tree, news.diffs);
-        });
-      }
-      this.news.tree = tree;
-      this.news.linkChangeCount += linkChangeCount;
-      if (diffJson) this.news.diffs.push(diffJson);
-    });
+    return new SessionEditor(
+      this.context,
+      state,
+      this.view,
+      (record, format, diffJson, tree, linkChangeCount) => {
+        const isSameAppend = this.log.append(record, format);
+        if (!isSameAppend || !this.news) {
+          const news = { tree, diffs: [], linkChangeCount: 0 };
+          this.news = news;
+          this.log.whenStored(() => {
+            if (this.news === news) this.news = null;
+            this.linkChangeCount += news.linkChangeCount;
+            this.audience.advance(news.tree, news.diffs);
+          });
+        }
+        this.news.tree = tree;
+        this.news.linkChangeCount += linkChangeCount;
+        if (diffJson) this.news.diffs.push(diffJson);
+      },
+    );
   }
 
   /** For a subscriber that comes or goes at this version: later ones are told apart. */
@@ -288,17 +317,34 @@ export class Session {
     this.requireOwner();
     this.damage = null;
     this.editor = null;
+    this.inherited = null;
     this.log = this.openLog(0);
     this.expiryTimer.set(Infinity);
     this.audience.dismiss();
   }
 
-  private hasExpiredHolds({ holds }: SessionState): boolean {
-    return holds.nextExpiry !== Infinity && holds.nextExpiry <= this.context.now();
+  /** Renewals may be held up in a store that has stalled, so it has to answer first. */
+  private *expireHolds(editor: SessionEditor): Steps {
+    const { clock, confirmReach } = this.context;
+    const startMs = performance.now();
+    if (startMs > this.reachProvedAtMs + REACH_PROOF_MS) {
+      const [, reach] = yield* waitFor(Promise.allSettled([this.log.allStored(), confirmReach(this.group)]));
+      if (this.log.failure) throw this.log.failure;
+      this.reachProvedAtMs = performance.now();
+      clock.noteStall(this.reachProvedAtMs - startMs, reach.status === "rejected");
+    }
+    yield* editor.expireHolds();
+  }
+
+  private remembered(): Remembered | null {
+    const { editor, audience, log } = this;
+    if (!editor || !audience.tree) return this.inherited;
+    const { storedSequence: sequence, hasSentDeletion: mayBeDeleted } = log;
+    return { state: editor.state, epoch: audience.tree.epoch, sequence, mayBeDeleted, isUnbroken: true };
   }
 
   private openLog(lastSequence: number): SessionLog {
-    return new SessionLog(this.context.store, this.group, lastSequence, (cause) => {
+    return new SessionLog(this.context, this.group, lastSequence, (cause) => {
       this.context.logger.error({ err: cause, group: this.group }, "the store failed; reloading the group");
       this.wake();
     });
@@ -308,11 +354,10 @@ export class Session {
   private *load(): Steps {
     const { group, context } = this;
     const { tree: shown } = this.audience;
-    const { storedSequence: sequence, hasSentDeletion: mayBeDeleted } = this.log;
+    const sequence = this.log.storedSequence;
     let state: SessionState | null = null;
     try {
-      const acknowledged = shown && { epoch: shown.epoch, sequence, mayBeDeleted };
-      state = yield* loadGroup(context, group, acknowledged, () => this.requireOwner());
+      state = yield* loadGroup(context, group, this.remembered(), () => this.requireOwner());
       this.damage = null;
     } catch (error) {
       if (!isDamage(error)) throw error;
@@ -323,6 +368,7 @@ export class Session {
     const missed =
       state && isMissed ? yield* waitFor(readMissedDiffs(this.log, shown, state, context.logger)) : null;
     this.requireOwner();
+    this.inherited = null;
     this.editor = state && this.edit(state);
     this.log = this.openLog(state?.sequence ?? (this.damage ? sequence : 0));
     if (state) this.audience.jump(state.tree, missed);

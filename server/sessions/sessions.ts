@@ -4,8 +4,9 @@ import { DEFAULT_HISTORY_RETENTION_MS } from "../../core/history/cost-history.ts
 import type { NetworkIndex } from "../../core/network-index.ts";
 import type { GroupSummary, HistoryPoint, Tree, WriteResult } from "../../core/protocol/messages.ts";
 import type { BuildIndex } from "../network/index-rebuilder.ts";
-import { LiveNetwork, type RepairEverywhere } from "../network/live-network.ts";
+import { LiveNetwork, type RepairEverywhere, type Repairs } from "../network/live-network.ts";
 import type { NetworkView } from "../network/network-view.ts";
+import { GroupClock, TICK_MS } from "./group-clock.ts";
 import type {
   ChangeRequest,
   CreateRequest,
@@ -18,6 +19,7 @@ import type {
   Subscriber,
   Subscription,
 } from "./group-service.ts";
+import type { Remembered } from "./load-group.ts";
 import { observeStore } from "./observe-store.ts";
 import { Refiner } from "./refiner.ts";
 import { stopping, tooManyGroups, unknownGroup } from "./refusals.ts";
@@ -32,16 +34,20 @@ export interface SessionsOptions extends Pick<SessionContext, "network" | "store
   /** Of the network as its file has it. */
   readonly index: NetworkIndex;
   readonly buildIndex?: BuildIndex;
+  /** The wall clock. Unless `steadyMs` is given too, it is taken never to be set. */
   readonly now?: () => number;
+  readonly steadyMs?: () => number;
   readonly defaultSlack?: number;
   readonly historyRetentionMs?: number;
   readonly maxGroups?: number;
+  readonly maxTokenHolds?: number;
 }
 
 /** For a daemon that shares its store, and so holds only the groups of some buckets. */
 export interface Sharing {
   bucketOf(group: string): number;
   onAppend(group: string, storing: Promise<void>): void;
+  confirmReach(group: string): Promise<void>;
   readonly repairEverywhere: RepairEverywhere;
 }
 
@@ -58,6 +64,7 @@ export class Sessions implements GroupService {
   /** Null when sessions have come or gone since the last listing. */
   private sortedNames: string[] | null = null;
   private readonly keySweeper: NodeJS.Timeout;
+  private readonly ticker: NodeJS.Timeout;
   private movingCount = 0;
   private isClosed = false;
 
@@ -67,6 +74,9 @@ export class Sessions implements GroupService {
     this.liveNetwork = new LiveNetwork(
       { ...options, fileIndex: options.index, repairEverywhere: sharing?.repairEverywhere },
       (view) => this.moveTo(view),
+      () => {
+        for (const session of this.sessions.values()) session.considerRefining();
+      },
     );
     const announce = (group: string) => this.watchers.emit("group", group);
     this.context = {
@@ -82,7 +92,12 @@ export class Sessions implements GroupService {
         loaded: announce,
       }),
       logger: options.logger,
-      now: options.now ?? Date.now,
+      clock: new GroupClock({
+        wallMs: options.now ?? (() => Date.now()),
+        steadyMs: options.steadyMs ?? options.now ?? (() => performance.now()),
+      }),
+      confirmReach: async (group) => sharing?.confirmReach(group),
+      maxTokenHolds: options.maxTokenHolds ?? Infinity,
       defaultSlack: options.defaultSlack ?? DEFAULT_SLACK,
       historyRetentionMs: options.historyRetentionMs ?? DEFAULT_HISTORY_RETENTION_MS,
     };
@@ -90,6 +105,13 @@ export class Sessions implements GroupService {
     this.keySweeper = setInterval(() => {
       for (const session of this.sessions.values()) session.dropExpiredKeys();
     }, KEY_SWEEP_INTERVAL_MS).unref();
+    const { clock } = this.context;
+    let followedMs = 0;
+    this.ticker = setInterval(() => {
+      clock.tick(options.store.isAvailable);
+      if (clock.steppedMs !== followedMs) for (const session of this.sessions.values()) session.wake();
+      followedMs = clock.steppedMs;
+    }, TICK_MS).unref();
   }
 
   /** Restores the link changes, and then every stored group onto them. */
@@ -105,11 +127,12 @@ export class Sessions implements GroupService {
   }
 
   /** Restores one bucket's groups, or all. The links come first, since a stored tree may be on later ones. */
-  async load(bucket?: number): Promise<void> {
-    const [waiting] = await Promise.all([this.context.store.listGroups(bucket), this.liveNetwork.reload()]);
+  async load(bucket?: number, remembered = new Map<string, Remembered>()): Promise<void> {
+    const [stored] = await Promise.all([this.context.store.listGroups(bucket), this.liveNetwork.reload()]);
+    const waiting = [...new Set([...stored, ...remembered.keys()])];
     const restoreWaiting = async () => {
       for (let group = waiting.pop(); group !== undefined && !this.isClosed; group = waiting.pop()) {
-        await this.add(group).restore();
+        await this.add(group).restore(remembered.get(group));
       }
     };
     await Promise.all(Array.from({ length: Math.min(waiting.length, CONCURRENT_RESTORES) }, restoreWaiting));
@@ -120,9 +143,10 @@ export class Sessions implements GroupService {
     await Promise.all(this.removeBucket(bucket).map((session) => session.close()));
   }
 
-  /** Forgets a bucket's sessions at once. Their requests get UNAVAILABLE. */
-  abandon(bucket: number): void {
-    for (const session of this.removeBucket(bucket)) session.abandon();
+  /** Ends a bucket's sessions at once, and gives what they knew. Their requests get UNAVAILABLE. */
+  async abandon(bucket: number): Promise<Remembered[]> {
+    const remembered = await Promise.all(this.removeBucket(bucket).map((session) => session.abandon()));
+    return remembered.filter((one) => one !== null);
   }
 
   /** Whether the index is up to date, and no tree waits to be refined on it. */
@@ -194,22 +218,24 @@ export class Sessions implements GroupService {
   async close(): Promise<void> {
     this.isClosed = true;
     clearInterval(this.keySweeper);
+    clearInterval(this.ticker);
     await this.liveNetwork.close();
     await Promise.all([...this.sessions.values()].map((session) => session.close()));
   }
 
-  private async moveTo(view: NetworkView): Promise<string[]> {
+  private async moveTo(view: NetworkView): Promise<Repairs> {
     const groups = [...this.sessions.keys()];
     this.movingCount++;
     const moves = await Promise.allSettled(Array.from(this.sessions.values(), (one) => one.moveTo(view)));
     this.movingCount--;
     const affected: string[] = [];
+    let failure: unknown;
     moves.forEach((move, at) => {
       if (move.status === "fulfilled") {
         if (move.value) affected.push(groups[at]);
-      } else if (this.sessions.has(groups[at])) throw move.reason;
+      } else if (this.sessions.has(groups[at])) failure ??= move.reason;
     });
-    return affected.sort();
+    return { affected: affected.sort(), failure };
   }
 
   private withSession<Result>(

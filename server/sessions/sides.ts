@@ -18,17 +18,13 @@ export function* splitByIsland(members: Iterable<string>, islandOf: IslandOf): S
   return sides;
 }
 
-/**
- * The source's side, or else the one with most members. While the members that `tree` serves are still
- * together they keep it, however few they have become: nothing has happened to them.
- */
+/** The source's side, or else the one with most members. */
 export function chooseSide(sides: Iterable<string[]>, source: string | null, tree: TreeState): string[] {
   const all = [...sides];
   if (all.length <= 1) return all[0] ?? [];
   const ofSource = source === null ? undefined : all.find((side) => side.includes(source));
   if (ofSource) return ofSource;
   const served = all.filter((side) => side.some((member) => !tree.unreachable.has(member)));
-  if (served.length === 1) return served[0];
   // Of two equal sides, one that is being served wins.
   return [...served, ...all].reduce((best, side) => (side.length > best.length ? side : best));
 }

@@ -29,9 +29,9 @@ export class Snapshotter {
     }
     const { sequence } = state;
     const keepFrom = state.marks.oldest[1];
-    state.keys.dropExpired(this.context.now());
-    this.saving = runSteps(state.captureSnapshot())
-      .then((text) => log.saveSnapshot({ sequence, text }, keepFrom))
+    state.keys.dropExpired(editor.now());
+    this.saving = runSteps(state.captureSnapshot(this.context.store.writableFormat))
+      .then(({ text, format }) => log.saveSnapshot({ sequence, text }, keepFrom, format))
       .catch((error) => {
         if (!log.failure) logger.error({ err: error, group }, "snapshot failed");
       })

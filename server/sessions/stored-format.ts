@@ -4,25 +4,26 @@
 // tabs, so the diff can be cut out and sent as it is. A snapshot is one JSON object.
 // In the store, each is preceded by a checksum. Later formats keep that, so they are not taken for damage.
 import { crc32 } from "node:zlib";
-import type { StoredHistory } from "../../core/history/cost-history.ts";
+import type { PullBack, StoredHistory } from "../../core/history/cost-history.ts";
+import { quote } from "../../core/network/quote.ts";
 import type { Diff, Position, Tree } from "../../core/protocol/messages.ts";
-import type { HoldChange, StoredHolds } from "./holds.ts";
+import { FIRST_FORMAT, NEWEST_FORMAT } from "../stores/manifest.ts";
 import type { KeyedResult, StoredKeys } from "./request-keys.ts";
 import type { ResumeMark } from "./resume-marks.ts";
-
-/** Stands in a group's first record and in every snapshot. */
-export const SESSION_FORMAT = 1;
+import type { HoldFacts, StoredHolds } from "./stored-holds.ts";
 
 /** What a record changes beside the tree. */
-export interface Facts {
+export interface Facts extends HoldFacts {
+  /** What a reader needs for this record. Absent for the first format. */
+  format?: number;
   /** In a group's first record only. */
   created?: { format: number; epoch: string };
   /** Starts a new epoch at the same version, since later ones may have been shown and lost. */
   epoch?: string;
   /** Null stands for the daemon's default. */
   slack?: number | null;
-  /** Without the plain holds that the diff implies. */
-  holds?: HoldChange[];
+  /** The wall clock was set, and now shows `time`. What is timed moves with it. */
+  clockStep?: [stepMs: number, time: number];
   key?: KeyedResult;
   /** The diff is an old one, repeated here so that the log before it can be dropped. */
   copy?: true;
@@ -30,18 +31,33 @@ export interface Facts {
   resumeFrom?: ResumeMark;
 }
 
+/** A fact that is not known cannot be applied, whatever format its record names. */
+const KNOWN_FACTS: Record<keyof Facts, true> = {
+  format: true,
+  created: true,
+  epoch: true,
+  slack: true,
+  clockStep: true,
+  holds: true,
+  holdRuns: true,
+  key: true,
+  copy: true,
+  resumeFrom: true,
+};
+
+export const createdFacts = (epoch: string): Facts => ({ created: { format: FIRST_FORMAT, epoch } });
+
 export interface LogRecord {
   readonly facts: Facts | null;
   readonly diff: Diff | null;
 }
 
-export interface SessionSnapshot extends Tree {
-  format: number;
+export interface SessionSnapshot extends Tree, StoredHolds {
   slack: number | null;
-  holds: StoredHolds[];
   keys: StoredKeys[];
   marks: ResumeMark[];
   history: StoredHistory;
+  pulledBack?: PullBack;
 }
 
 export class NewerFormatError extends Error {}
@@ -73,9 +89,22 @@ export function joinRecord(factsJson: string, diffJson: string): string {
 export function parseRecord(text: string): LogRecord {
   const tab = text.indexOf("\t");
   if (tab < 0) throw new Error("a log record has no separator");
-  const facts: Facts | null = tab > 0 ? JSON.parse(text.slice(0, tab)) : null;
-  if (facts?.created) checkFormat(facts.created.format);
+  const facts = parseFacts(text, tab);
   return { facts, diff: tab + 1 < text.length && !facts?.copy ? JSON.parse(text.slice(tab + 1)) : null };
+}
+
+function parseFacts(record: string, tab: number): Facts | null {
+  if (tab === 0) return null;
+  const facts: Facts = JSON.parse(record.slice(0, tab));
+  checkFormat(facts.format ?? FIRST_FORMAT);
+  if (facts.created) checkFormat(facts.created.format);
+  for (const name in facts) {
+    if (Object.hasOwn(KNOWN_FACTS, name)) continue;
+    throw new NewerFormatError(
+      `a record has the fact ${quote(name)}, which this version of steinerd does not know`,
+    );
+  }
+  return facts;
 }
 
 export function parseSnapshot(text: string): SessionSnapshot {
@@ -93,6 +122,7 @@ export function pickDiffs(records: readonly string[], since: Position, lastVersi
   const start = `{"epoch":${JSON.stringify(since.epoch)},"version":`;
   for (const record of records) {
     const at = record.indexOf("\t") + 1;
+    parseFacts(record, at - 1);
     const version = since.version + diffs.length + 1;
     if (version <= lastVersion && record.startsWith(`${start}${version},`, at)) diffs.push(record.slice(at));
   }
@@ -100,9 +130,9 @@ export function pickDiffs(records: readonly string[], since: Position, lastVersi
 }
 
 function checkFormat(format: number): void {
-  if (format !== SESSION_FORMAT) {
+  if (!Number.isInteger(format) || format < FIRST_FORMAT || format > NEWEST_FORMAT) {
     throw new NewerFormatError(
-      `it has format ${format}, and this version of steinerd reads format ${SESSION_FORMAT}`,
+      `it has format ${format}, and this version of steinerd reads up to ${NEWEST_FORMAT}`,
     );
   }
 }

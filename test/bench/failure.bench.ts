@@ -1,6 +1,7 @@
 // One link fails under 1,000 groups: repairing those that used it, beside recomputing them.
 import { readFileSync } from "node:fs";
 import { Mehlhorn } from "../../core/baselines/mehlhorn.ts";
+import { withoutPauses } from "../../core/collections/pausing.ts";
 import { randomBelow, seededRandom } from "../../core/collections/random.ts";
 import { InterimTree } from "../../core/failures/interim-tree.ts";
 import { LiveGraph } from "../../core/failures/live-graph.ts";
@@ -59,7 +60,7 @@ function measureFailure(groups, { from, to, live }) {
   const affected = groups.filter(({ links }) => links.some(uses));
   const repair = timed(() =>
     affected.map((stored) => {
-      const tree = new InterimTree(live, stored);
+      const tree = withoutPauses(InterimTree.repair(live, stored));
       tree.takeChanges();
       return tree;
     }),

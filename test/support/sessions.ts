@@ -30,7 +30,7 @@ export async function openRig(topology, options = {}) {
   const dataDir = scratchFolder();
   const rig = { clock: 1_800_000_000_000, intercept: {}, open, close, restart, editMap };
   const intercepted = (_, method) => {
-    if (method === "then") return undefined;
+    if (typeof rig.store[method] !== "function") return rig.store[method];
     return (...args) => (rig.intercept[method] ?? ((proceed) => proceed()))(() => rig.store[method](...args));
   };
 

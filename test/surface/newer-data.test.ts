@@ -69,7 +69,7 @@ async function assertExits(flags, message) {
 const refusesStore = (flags) =>
   assertExits([...flags, "--migrate"], /storage format 9.*reads up to 2\. Upgrade steinerd/);
 const refusesLinks = (flags) =>
-  assertExits(flags, /link changes cannot be used: they have format 9.*reads (format 1|up to 2)/);
+  assertExits(flags, /link changes cannot be used: they have format 9.*reads up to 2/);
 
 async function refusesGroups(flags) {
   const daemon = await startDaemon([...NETWORK, ...flags], clockAt(MADE_AT));
@@ -79,7 +79,7 @@ async function refusesGroups(flags) {
       for (const [method, more] of [["group.get"], ["group.subscribe"], ["group.join", { nodes: ["b"] }]]) {
         const refusal = await call(method, { group, ...more }).catch((error) => error);
         assert.is(refusal.data?.reason, "UNAVAILABLE");
-        assert.match(refusal.message, /it has format 9.*reads (format 1|up to 2)\. Upgrade steinerd/);
+        assert.match(refusal.message, /it has format 9.*reads up to 2\. Upgrade steinerd/);
       }
     }
   } finally {

@@ -1,5 +1,6 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
+import { withoutPauses } from "../../../core/collections/pausing.ts";
 import { randomBelow, seededRandom } from "../../../core/collections/random.ts";
 import { InterimTree } from "../../../core/failures/interim-tree.ts";
 import { LiveGraph } from "../../../core/failures/live-graph.ts";
@@ -41,7 +42,7 @@ test("repairs, updates and refining keep a tree on the live links", () => {
 
     const members = new Set([...before.members(), pick()].filter(isReachable));
     let links = before.links();
-    const tree = new InterimTree(live, { members: [...members], links });
+    const tree = withoutPauses(InterimTree.repair(live, { members: [...members], links }));
     for (let step = 0; step < 10; step++) {
       assertSteinerTree(index, members, tree.links(), tree.cost);
       assertChangesLeadOn(links, tree);
@@ -68,7 +69,9 @@ test("repairs, updates and refining keep a tree on the live links", () => {
 test("a repair goes round the break, and refining takes the link back", () => {
   const path = [0, 1, 2, 3].map((node) => [node, node + 1, 1]);
   const base = graphOf(6, [...path, [1, 5, 2], [5, 2, 2]]);
-  const tree = new InterimTree(new LiveGraph(base, [[1, 2, Infinity]]), { members: [0, 4], links: path });
+  const tree = withoutPauses(
+    InterimTree.repair(new LiveGraph(base, [[1, 2, Infinity]]), { members: [0, 4], links: path }),
+  );
   const { added, removed } = tree.takeChanges();
   assert.equal([added.map(keyOf).sort(), removed.map(keyOf)], [["1-5:2", "2-5:2"], ["1-2:1"]]);
   const refined = DynamicTree.restore(buildIndex(base), { members: [0, 4], links: tree.links() });

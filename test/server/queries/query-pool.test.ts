@@ -22,7 +22,10 @@ async function withPool(changedLimits, use) {
   const limits = { ...DEFAULT_QUERY_LIMITS, workerCount: 1, ...changedLimits };
   const pool = new QueryPool({
     network,
-    liveIndex: () => live.index,
+    watchIndex: () => {
+      const atArrival = live.index;
+      return () => live.index ?? atArrival;
+    },
     limits,
     logger: pino({ level: "silent" }),
   });

@@ -28,20 +28,20 @@ async function loseRecords({ store }, count) {
   await store.append(group, 1, records.slice(0, -count));
 }
 
-for (const [what, request] of [
-  ["a version", { join: ["n4"] }],
-  ["only a hold", { join: ["n0"], holder: "other" }],
+for (const [what, request, version] of [
+  ["a version", { join: ["n4"] }, 3],
+  ["only a hold", { join: ["n0"], holder: "other" }, 2],
 ]) {
-  withRig(`losing ${what} starts a new epoch, which lasts`, async (rig, mirror, first) => {
+  withRig(`losing ${what} puts it back in a new epoch, which lasts`, async (rig, mirror, first) => {
     await rig.sessions.change({ group, ...request });
     await loseRecords(rig, 1);
     assert.is(await reasonOf(rig.sessions.change({ group, join: ["n5"] })), "UNAVAILABLE");
     const tree = await rig.sessions.get(group);
     assert.is.not(tree.epoch, first.epoch);
-    assert.equal([tree.version, mirror.events.at(-1)], [1, "reset"]);
+    assert.equal([tree.version, mirror.events.at(-1)], [version, "reset"]);
     const late = new Mirror();
     late.state = mirror.state;
-    await rig.sessions.change({ group, join: ["n5"] });
+    await rig.sessions.change({ group, join: ["n3"] });
     await rig.restart();
     assertSameTree(await rig.sessions.get(group), mirror.tree);
     assert.ok((await late.follow(rig.sessions, group)).recovered);
@@ -51,13 +51,13 @@ for (const [what, request] of [
   });
 }
 
-withRig("a group that is lost whole comes back empty in a new epoch", async (rig, mirror, first) => {
+withRig("a group that is lost whole is put back in a new epoch", async (rig, mirror, first) => {
   await rig.store.delete(group);
   await reasonOf(rig.sessions.change({ group, join: ["n5"] }));
   await until(() => mirror.events.includes("reset"));
   assert.is.not(mirror.tree.epoch, first.epoch);
   await rig.restart();
-  assertSameTree(await rig.sessions.get(group), { ...mirror.tree, members: [] });
+  assertSameTree(await rig.sessions.get(group), { ...mirror.tree, members: ["n0", "n2", "n5"] });
 });
 
 withRig("a doubt that the owner can refute keeps the epoch", async (rig, mirror, first) => {

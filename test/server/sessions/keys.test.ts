@@ -36,8 +36,11 @@ test("the table agrees with a map through growth, expiry and storage", () => {
 
 test("digests are stored, and so never change", () => {
   const table = new KeyTable();
-  table.add("Zürich", 1, 2, 3);
-  assert.equal([...table.toPieces()], ["ANitDRDWskKAaxmGuZHtQgAAAAAAAPA/AAAAAAAAAEAAAAAAAAAIQA=="]);
+  table.add("Zürich", 1, 2, 3, 4);
+  assert.equal(
+    [...table.toPieces()],
+    [["ANitDRDWskKAaxmGuZHtQgAAAAAAAPA/AAAAAAAAAEAAAAAAAAAIQA==", "BAAAAA=="]],
+  );
 });
 
 test("a request that changed nothing keeps its first result, through snapshots and restarts", async () => {

@@ -39,6 +39,11 @@ class Model {
     );
   }
 
+  /** Nobody could renew while the daemon was away. */
+  restart(now) {
+    for (const hold of this.holds) hold.expiresAt = now + hold.ttlMs;
+  }
+
   /** Returns the reasons for which the request may be refused. With none, it applies. */
   change({ join = [], leave = [], source = this.source, holder = "", ttlMs = Infinity }, now) {
     if ([...join, ...leave].includes("nowhere")) return ["UNKNOWN_NODE", "IS_SOURCE"];
@@ -49,9 +54,9 @@ class Model {
     const holds = this.holds.filter(
       (hold) => hold.holder !== holder || ![...join, ...leave].includes(hold.node),
     );
-    for (const node of new Set(join)) holds.push({ node, holder, expiresAt: now + ttlMs });
+    for (const node of new Set(join)) holds.push({ node, holder, expiresAt: now + ttlMs, ttlMs });
     if (source && source !== this.source && !holds.some((hold) => hold.node === source)) {
-      holds.push({ node: source, holder, expiresAt: Infinity });
+      holds.push({ node: source, holder, expiresAt: Infinity, ttlMs: Infinity });
     }
     const members = Model.members(holds, source).map(numberOf);
     if (members.some((node) => this.distances[node][members[0]] === Infinity)) return ["UNREACHABLE"];
@@ -97,6 +102,16 @@ function randomRequest(random, nodeCount, members) {
   return request;
 }
 
+/** Each makes another request of one. */
+const ALTERATIONS = [
+  ({ join = [] }) => ({ join: [...join, "more"] }),
+  ({ leave = [] }) => ({ leave: [...leave, "more"] }),
+  ({ join = [], leave = [] }) => ({ join: leave, leave: [...join, "more"] }),
+  ({ source }) => ({ source: source === null ? undefined : null }),
+  () => ({ holder: "another" }),
+  () => ({ ttlMs: 1 }),
+];
+
 for (let seed = 1; seed <= 12; seed++) {
   test(`every promise holds after every update, across restarts (seed ${seed})`, async () => {
     const random = seededRandom(seed);
@@ -119,10 +134,17 @@ for (let seed = 1; seed <= 12; seed++) {
     for (let step = 0; step < 300; step++) {
       rig.clock += randomBelow(random, 10_000);
       model.expire(rig.clock);
-      const request = randomRequest(random, nodeCount, model.members);
+      let request = randomRequest(random, nodeCount, model.members);
       const first = model.keys.get(request.key);
       const isRetry = first && rig.clock - first.time <= 300_000;
-      const reasons = isRetry ? [] : model.change(request, rig.clock);
+      const isReuse = isRetry && random() < 0.5;
+      if (isReuse)
+        request = {
+          ...first.request,
+          ...ALTERATIONS[randomBelow(random, ALTERATIONS.length)](first.request),
+        };
+      else if (isRetry) request = { ...first.request, join: first.request.join?.toReversed() };
+      const reasons = isRetry ? (isReuse ? ["KEY_REUSED"] : []) : model.change(request, rig.clock);
       // The read is pipelined behind the write.
       const [outcome, tree] = await Promise.all([
         rig.sessions.change(request).catch((error) => error),
@@ -133,7 +155,7 @@ for (let seed = 1; seed <= 12; seed++) {
       else if (isRetry) assert.equal(outcome, first.outcome);
       else {
         assert.equal(outcome, { epoch, version: model.version, cost: tree.cost });
-        if (request.key) model.keys.set(request.key, { time: rig.clock, outcome });
+        if (request.key) model.keys.set(request.key, { time: rig.clock, request, outcome });
       }
       assert.equal(
         [tree.epoch, tree.version, tree.source, tree.members.toSorted()],
@@ -145,6 +167,7 @@ for (let seed = 1; seed <= 12; seed++) {
       if (random() < 0.03) {
         const history = await rig.sessions.history({ group });
         await rig.restart();
+        model.restart(rig.clock);
         assertSameTree(await rig.sessions.get(group), tree);
         assert.equal(await rig.sessions.history({ group }), history);
         assert.ok((await live.follow(rig.sessions, group)).recovered);
