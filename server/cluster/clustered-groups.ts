@@ -42,6 +42,7 @@ export class ClusteredGroups implements GroupService {
   private readonly survey: Survey;
   private readonly news: GroupNews;
   private readonly followings = new Map<string, Following>();
+  private lossCount = 0;
   private upkeepTimer: NodeJS.Timeout | undefined;
 
   private readonly post: Post = (daemonId, message) => {
@@ -148,7 +149,7 @@ export class ClusteredGroups implements GroupService {
 
   private handler(): CoordinatorHandler {
     return {
-      acquired: (bucket) => this.acquire(bucket),
+      acquired: (bucket, since) => this.acquire(bucket, since === "unheld"),
       releasing: (bucket) => this.host.release(bucket),
       lost: (bucket) => {
         this.host.lose(bucket);
@@ -165,8 +166,9 @@ export class ClusteredGroups implements GroupService {
     };
   }
 
-  private async acquire(bucket: number): Promise<void> {
-    await this.host.acquire(bucket);
+  private async acquire(bucket: number, wasUnheld: boolean): Promise<void> {
+    this.noteLosses();
+    await this.host.acquire(bucket, wasUnheld);
     this.router.review();
   }
 
@@ -201,13 +203,19 @@ export class ClusteredGroups implements GroupService {
       case "created":
         this.news.announce(message.group);
         break;
+      case "offer":
+        void this.host.salvage.consider(from, message);
+        break;
+      case "offerSettled":
+        this.host.salvage.forget(message.bucket);
+        break;
       case "greeting":
         this.news.noteLoss();
     }
   }
 
   private follow(group: string): Following {
-    const following = new Following(group, this.router, () => {
+    const following = new Following(group, this.router, this.coordinator, () => {
       if (this.followings.get(group) !== following) return;
       this.followings.delete(group);
       following.close();
@@ -237,6 +245,13 @@ export class ClusteredGroups implements GroupService {
     this.reviewOwners();
     this.host.dropAbsentDaemons();
     void this.news.makeUpForLoss();
+    if (this.options.store.isAvailable) this.host.salvage.keepUp();
+    this.noteLosses();
     void this.liveNetwork.refresh();
+  }
+
+  private noteLosses(): void {
+    if (this.lossCount !== this.coordinator.lossCount) this.liveNetwork.distrustStore();
+    this.lossCount = this.coordinator.lossCount;
   }
 }

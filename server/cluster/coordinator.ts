@@ -21,6 +21,9 @@ export interface Coordinator {
    */
   ownerOf(bucket: number): string | null;
 
+  /** For a bucket that this daemon holds, a text that changes when its part of Redis is emptied. */
+  birthOf(bucket: number): string | undefined;
+
   /** Sorted, and with this daemon among them. */
   liveDaemons(): string[];
 

@@ -1,11 +1,14 @@
 import { SteinerError } from "../../core/protocol/errors.ts";
 import { MAX_BACKLOG_LENGTH } from "../sessions/backlog.ts";
 import type { SubscribeRequest, Subscriber, Subscription } from "../sessions/group-service.ts";
+import type { Coordinator } from "./coordinator.ts";
 import { Follower, type PlacedDiff } from "./follower.ts";
 import type { FeedEvent, Start } from "./messages.ts";
 import type { Router } from "./router.ts";
 
 const CATCH_UP_RETRY_MS = 100;
+/** How long a group that the store has lost may take to be put back, before its subscribers start afresh. */
+const PUT_BACK_WAIT_MS = 10_000;
 /** A diff's JSON starts with its epoch and version, so none has to be parsed. */
 const DIFF_START = /^\{"epoch":"([^"]*)","version":(\d+),/;
 
@@ -32,6 +35,7 @@ export class Following {
   readonly owners = new Set<string>();
   private readonly group: string;
   private readonly router: Router;
+  private readonly losses: Pick<Coordinator, "lossCount">;
   private readonly onVacant: () => void;
   private readonly followers = new Map<Subscriber, Follower>();
   private readonly asking = new Set<Meanwhile>();
@@ -39,9 +43,14 @@ export class Following {
   /** Subscriptions begin and end in the order asked, so the last reply is the one in force. */
   private lastTurn: Promise<unknown> = Promise.resolve();
   private turnCount = 0;
+  /** When the owner last had the group. */
+  private lossCount: number;
+  private missingSinceMs = Infinity;
   private catchUpTimer: NodeJS.Timeout | undefined;
 
-  constructor(group: string, router: Router, onVacant: () => void) {
+  constructor(group: string, router: Router, losses: Pick<Coordinator, "lossCount">, onVacant: () => void) {
+    this.losses = losses;
+    this.lossCount = losses.lossCount;
     this.group = group;
     this.router = router;
     this.onVacant = onVacant;
@@ -139,6 +148,8 @@ export class Following {
 
   private rejoin(follower: Follower, start: Start, meanwhile: Meanwhile): void {
     this.owners.add(start.owner);
+    this.lossCount = this.losses.lossCount;
+    this.missingSinceMs = Infinity;
     for (const diff of meanwhile.diffs) if (diff.epoch === start.epoch) follower.take(diff);
     if (meanwhile.deletedEpochs.has(start.epoch)) follower.endWithDeletion();
     if (meanwhile.isInterrupted) follower.owner = null;
@@ -179,14 +190,18 @@ export class Following {
     const meanwhile = new Meanwhile();
     this.asking.add(meanwhile);
     try {
-      const start = await this.router.route("follow", { group: this.group, since, existingOnly: true });
+      const existingOnly = performance.now() < this.missingSinceMs + PUT_BACK_WAIT_MS;
+      const start = await this.router.route("follow", { group: this.group, since, existingOnly });
       for (const follower of party) {
         follower.startAt(start, start.tree ?? null);
         this.rejoin(follower, start, meanwhile);
       }
     } catch (error) {
       const isGone = error instanceof SteinerError && error.reason === "UNKNOWN_GROUP";
-      if (isGone) for (const follower of party) follower.endWithDeletion();
+      // After a loss, a missing group is no deleted one, and a controller must not be told to tear it down.
+      if (isGone && this.lossCount !== this.losses.lossCount) {
+        this.missingSinceMs = Math.min(this.missingSinceMs, performance.now());
+      } else if (isGone) for (const follower of party) follower.endWithDeletion();
     }
     this.asking.delete(meanwhile);
     for (const follower of party) this.catchingUp.delete(follower);

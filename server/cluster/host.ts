@@ -3,10 +3,12 @@ import { SteinerError } from "../../core/protocol/errors.ts";
 import type { Sessions } from "../sessions/sessions.ts";
 import type { Coordinator } from "./coordinator.ts";
 import { type Findings, type MessageOf, type Post, type Question, toRefusal } from "./messages.ts";
+import { Salvage } from "./salvage.ts";
 import { Tenure } from "./tenure.ts";
 
 /** The owner's side: loads and drops buckets, and serves other daemons from them. */
 export class Host {
+  readonly salvage: Salvage;
   private readonly sessions: Sessions;
   private readonly coordinator: Coordinator;
   private readonly post: Post;
@@ -17,7 +19,13 @@ export class Host {
   private tenureCount = 0;
   private absentDaemons = new Set<string>();
 
-  constructor(sessions: Sessions, coordinator: Coordinator, post: Post, logger: Pick<Logger, "error">) {
+  constructor(
+    sessions: Sessions,
+    coordinator: Coordinator,
+    post: Post,
+    logger: Pick<Logger, "warn" | "error">,
+  ) {
+    this.salvage = new Salvage(sessions, coordinator, post, logger);
     this.sessions = sessions;
     this.coordinator = coordinator;
     this.post = post;
@@ -33,8 +41,8 @@ export class Host {
     (this.tenures.get(bucket) ?? this.draining.get(bucket))?.noteAppend(storing);
   }
 
-  async acquire(bucket: number): Promise<void> {
-    await this.sessions.load(bucket);
+  async acquire(bucket: number, wasUnheld: boolean): Promise<void> {
+    await this.salvage.load(bucket, wasUnheld);
     this.tenures.set(
       bucket,
       new Tenure(++this.tenureCount, bucket, this.sessions, this.coordinator, this.post),
@@ -46,7 +54,7 @@ export class Host {
     if (!tenure) return;
     this.tenures.delete(bucket);
     this.draining.set(bucket, tenure);
-    await this.sessions.release(bucket);
+    await this.salvage.release(bucket);
     await tenure.finish();
     if (this.draining.get(bucket) === tenure) this.draining.delete(bucket);
     this.end(tenure);
@@ -55,7 +63,7 @@ export class Host {
   lose(bucket: number): void {
     const tenure = this.tenures.get(bucket);
     this.tenures.delete(bucket);
-    void this.sessions.abandon(bucket);
+    this.salvage.abandon(bucket);
     tenure?.feeds.end();
     void tenure?.finish().then(() => this.end(tenure));
   }

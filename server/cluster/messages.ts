@@ -82,6 +82,14 @@ export type Message =
   | { readonly type: "event"; readonly group: string; readonly event: FeedEvent }
   | { readonly type: "unfollow"; readonly group: string }
   | { readonly type: "created"; readonly group: string }
+  /** The snapshots of a bucket's groups, from when the sender held it. The first release ignores it. */
+  | {
+      readonly type: "offer";
+      readonly bucket: number;
+      readonly birth: string | undefined;
+      readonly groups: readonly [group: string, snapshot: string][];
+    }
+  | { readonly type: "offerSettled"; readonly bucket: number }
   /** The sender has just learnt of the receiver, and told it nothing before. */
   | { readonly type: "greeting" };
 

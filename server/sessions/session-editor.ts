@@ -75,7 +75,9 @@ export class SessionEditor {
   }
 
   get isBehindClock(): boolean {
-    return this.steppedMs !== this.context.clock.steppedMs;
+    const { clock } = this.context;
+    clock.now();
+    return this.steppedMs !== clock.steppedMs;
   }
 
   get hasExpiredHolds(): boolean {

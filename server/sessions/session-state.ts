@@ -55,18 +55,24 @@ export class SessionState {
     return new SessionState(fromTree(tree), {}, new Holds(), retentionMs);
   }
 
+  static *fromSnapshot(text: string, retentionMs: number): Steps<SessionState> {
+    const snapshot = parseSnapshot(text);
+    const holds = yield* fromStoredHolds(snapshot);
+    const state = new SessionState(yield* fromTreeInSteps(snapshot), snapshot, holds, retentionMs);
+    state.snapshotLength = text.length;
+    for (const keys of snapshot.keys) {
+      state.keys.addStored(keys);
+      yield;
+    }
+    return state;
+  }
+
   static *restore(group: string, stored: StoredSession, retentionMs: number): Steps<SessionState | null> {
     let state: SessionState | null = null;
     if (stored.snapshot) {
-      const snapshot = parseSnapshot(unseal(stored.snapshot.text, stored.snapshot.sequence, "snapshot"));
-      const holds = yield* fromStoredHolds(snapshot);
-      state = new SessionState(yield* fromTreeInSteps(snapshot), snapshot, holds, retentionMs);
-      state.sequence = stored.snapshot.sequence;
-      state.snapshotLength = stored.snapshot.text.length;
-      for (const keys of snapshot.keys) {
-        state.keys.addStored(keys);
-        yield;
-      }
+      const { text, sequence } = stored.snapshot;
+      state = yield* SessionState.fromSnapshot(unseal(text, sequence, "snapshot"), retentionMs);
+      state.sequence = sequence;
     }
     for (const text of stored.records) {
       const record = parseRecord(unseal(text, (state?.sequence ?? 0) + 1, "record"));

@@ -92,6 +92,10 @@ export class Session {
     return this.request(() => this.loadOrRetry(), ignore).catch(ignore);
   }
 
+  putBack(snapshot: string): Promise<boolean> {
+    return this.request(() => this.loadFrom(snapshot), same);
+  }
+
   /** Resolves once the tree fits these links and is stored, and tells whether that took a repair. */
   moveTo(view: NetworkView): Promise<boolean> {
     return this.inBackground(() => this.fit(view));
@@ -351,13 +355,13 @@ export class Session {
   }
 
   /** Takes the store's word for the group, and brings the subscribers there. */
-  private *load(): Steps {
+  private *load(remembered = this.remembered()): Steps {
     const { group, context } = this;
     const { tree: shown } = this.audience;
     const sequence = this.log.storedSequence;
     let state: SessionState | null = null;
     try {
-      state = yield* loadGroup(context, group, this.remembered(), () => this.requireOwner());
+      state = yield* loadGroup(context, group, remembered, () => this.requireOwner());
       this.damage = null;
     } catch (error) {
       if (!isDamage(error)) throw error;
@@ -376,9 +380,19 @@ export class Session {
     yield* this.fit(context.liveNetwork.view);
   }
 
-  private *loadOrRetry(): Steps {
+  /** A group at version 0 gives way, since a subscriber may have made it. */
+  private *loadFrom(snapshot: string): Steps<boolean> {
+    if (this.damage || (this.editor?.state.tree.version ?? 0) > 0) return false;
+    const state = yield* SessionState.fromSnapshot(snapshot, this.context.historyRetentionMs);
+    yield* waitFor(Promise.all([this.log.allStored(), this.snapshotter.saving]));
+    const { epoch } = state.tree;
+    yield* this.loadOrRetry({ state, epoch, sequence: Infinity, mayBeDeleted: false, isUnbroken: false });
+    return true;
+  }
+
+  private *loadOrRetry(remembered?: Remembered): Steps {
     try {
-      yield* this.load();
+      yield* this.load(remembered);
     } catch (error) {
       this.log.fail(error);
     }

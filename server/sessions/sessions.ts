@@ -149,6 +149,12 @@ export class Sessions implements GroupService {
     return remembered.filter((one) => one !== null);
   }
 
+  /** Stores a group from an earlier owner's snapshot. False when the name is in use again. */
+  putBack(group: string, snapshot: string): Promise<boolean> {
+    if (this.isClosed) return Promise.reject(stopping());
+    return (this.sessions.get(group) ?? this.add(group)).putBack(snapshot);
+  }
+
   /** Whether the index is up to date, and no tree waits to be refined on it. */
   get isSettled(): boolean {
     return this.liveNetwork.view.index !== null && this.movingCount === 0 && this.context.refiner.isIdle;

@@ -93,6 +93,10 @@ export class RedisCoordinator implements Coordinator {
     return this.parts.roster.isRedisFull;
   }
 
+  birthOf(bucket: number): string | undefined {
+    return this.tenures.get(bucket)?.lease.birth;
+  }
+
   liveDaemons(): string[] {
     return this.live.length > 0 ? [...this.live] : [this.daemonId];
   }

@@ -64,6 +64,19 @@ clusterTest("a subscription covers exactly the requests pipelined within it", as
   });
 });
 
+clusterTest("each of many pipelined link changes names the groups that it hit", async ({ start }) => {
+  const [{ client }] = await Promise.all([start(), start()]);
+  await onAll((group, at) => client.call("group.join", { group, nodes: [at, at + 1] }));
+  const reweigh = (at, weight) =>
+    client.call("network.update", { links: [{ from: at, to: at + 1, weight }] });
+  const replies = await Promise.all([2, 1, 3].map((weight) => onAll((_, at) => reweigh(at, weight))));
+  for (const round of replies)
+    assert.equal(
+      round.map(({ affected }) => affected),
+      GROUPS.map((group) => [group]),
+    );
+});
+
 clusterTest("a link change reaches every daemon's groups and queries", async ({ start, redis }) => {
   const daemons = await Promise.all([start(), start(), start()]);
   const clients = daemons.map((daemon) => daemon.client);
@@ -91,11 +104,21 @@ clusterTest("a link change reaches every daemon's groups and queries", async ({ 
   // As after a failover to a replica that had none of it: no message tells of this.
   const direct = new Redis(redis.url);
   assert.is(await direct.del(NETWORK_KEY).finally(() => direct.disconnect()), 1);
-  for (const client of clients) {
-    await until("the earlier links", async () => (await client.call("network.info")).revision === 0);
-  }
-  const again = await clients[0].call("network.update", { links: [{ from: 5, to: 6, down: true }] });
-  assert.is(again.revision, 1);
+  await until(
+    "the links to be put back",
+    async () => (await redis.command("hget", NETWORK_KEY, "revision")) === "4",
+  );
+  for (const client of clients) assert.is((await client.call("network.changes")).links.length, 4);
+  const again = await clients[0].call("network.update", {
+    links: [
+      { from: 0, to: 1, down: false },
+      { from: 20, to: 21, weight: 1 },
+      { from: 21, to: 22, weight: 1 },
+      { from: 22, to: 23, weight: 1 },
+      { from: 5, to: 6, down: true },
+    ],
+  });
+  assert.is(again.revision, 5);
   assert.is((await clients[1].call("group.get", { group: GROUPS[0] })).cost, RING_SIZE - 1);
 });
 

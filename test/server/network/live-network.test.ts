@@ -81,6 +81,65 @@ rigTest("members may leave while cut off, and the tree follows the source", path
   assert.equal(await unreachable(), []);
 });
 
+rigTest(
+  "without a source the larger side is served after every change, and a tie stays",
+  pathAndIsland(9),
+  async (t) => {
+    const unreachable = async () => (await t.get()).unreachable.sort();
+    await t.change({ join: ids(0, 1, 2, 5, 6, 7) });
+    await t.update(down(3, 4), down(5, 6), down(6, 7));
+    assert.equal((await t.update(down(5, 6, false), down(6, 7, false))).affected, []);
+    assert.equal(await unreachable(), ids(5, 6, 7));
+    await t.change({ leave: ids(0), join: ids(3) });
+    assert.equal(await unreachable(), ids(5, 6, 7));
+    await t.change({ leave: ids(3) });
+    assert.equal(await unreachable(), ids(1, 2));
+    await t.change({ source: "n1" });
+    assert.equal(await unreachable(), ids(5, 6, 7));
+    await t.change({ source: null });
+    assert.equal(await unreachable(), ids(1, 2));
+    await t.update(down(1, 2), down(5, 6), down(6, 7));
+    assert.equal((await t.update(down(1, 2, false))).affected, ["g"]);
+    assert.equal([await unreachable(), (await t.get()).cost], [ids(5, 6, 7), 1]);
+  },
+);
+
+rigTest("an index that is outdated when built still serves queries and improves trees", ring(), async (t) => {
+  const { liveNetwork } = t.rig.sessions;
+  await t.change({ join: ids(0, 1) });
+  await t.update({ from: "n0", to: "n1", weight: 1e6 });
+  const asked = liveNetwork.watchIndex();
+  await until(() => t.builds.startedCount === 1);
+  await t.update({ from: "n2", to: "n3", weight: 2 });
+  const askedLater = liveNetwork.watchIndex();
+  assert.is(asked(), null);
+  t.builds.settle(t.rig.sessions);
+  await until(async () => (await t.get()).cost === 13);
+  assert.equal([asked().metric.distance(0, 1), askedLater(), liveNetwork.view.index], [12, null, null]);
+});
+
+rigTest("a link change stores itself alone, however many came before", pathAndIsland(3000), async (t) => {
+  const lengths = [];
+  const save = t.rig.store.saveNetworkState.bind(t.rig.store);
+  t.rig.store.saveNetworkState = (write) => {
+    lengths.push(write.isRecord ? write.text.length : -1);
+    return save(write);
+  };
+  const reweigh = (node, weight) => ({ from: `n${node}`, to: `n${node + 1}`, weight });
+  const reweighAll = (weight) =>
+    t.update(...Array.from({ length: 2000 }, (_, node) => reweigh(node, weight)));
+  await t.update(reweigh(2500, 2));
+  await t.update(reweigh(2501, 2));
+  await reweighAll(2);
+  await t.update(reweigh(2502, 2));
+  await t.update(reweigh(2503, 2));
+  await t.update(reweigh(2500, 1));
+  assert.equal([lengths[3], lengths[4]], [-1, lengths[1]], "a long log is folded, and records go on");
+  const changes = await t.call("network.changes");
+  await t.rig.restart();
+  assert.equal([await t.call("network.changes"), changes.links.length], [changes, 2003]);
+});
+
 rigTest("the tree moves when the last served member's hold ends", pathAndIsland(5), async (t) => {
   await t.change({ join: ids(0, 1, 2), ttlMs: 1000 });
   await t.change({ join: ids(3, 4) });

@@ -65,6 +65,9 @@ class Trial {
     return !islands.union(numberOf(one), numberOf(other));
   }
 
+  joinedTo = (one, members) => members.filter((other) => this.areJoined(one, other)).length;
+  mostJoined = (members) => Math.max(0, ...members.map((one) => this.joinedTo(one, members)));
+
   async changeMembers(group) {
     const { name, members, tree } = group;
     const draw = this.random();
@@ -115,25 +118,23 @@ class Trial {
         "repaired and sent by the reply",
       );
       const served = servedIn(tree);
-      const regains = tree.unreachable.some((member) => this.areJoined(member, served[0]));
+      const isOutnumbered =
+        source === null && this.mostJoined(tree.members) > this.joinedTo(served[0], tree.members);
+      const regains = isOutnumbered || tree.unreachable.some((member) => this.areJoined(member, served[0]));
       // Otherwise a refinement may have changed the links since they were read.
       if (wasSettled) assert.is(affected.includes(name), regains || !tree.links.every((l) => this.isLive(l)));
       if (regains) seen.regained++;
       const diffs = mirror.events.slice(eventCounts[at]);
       const dearer = diffs.filter((diff) => diff.cost >= mirror.costBefore.get(diff.version));
       assert.ok(dearer.length <= Number(affected.includes(name)), "only a repair may fail to be cheaper");
-      if (served.every((member) => this.areJoined(member, served[0]))) {
+      if (!isOutnumbered && served.every((member) => this.areJoined(member, served[0]))) {
         assert.ok(
           served.every((member) => !after.unreachable.includes(member)),
-          "an unbroken side stays",
+          "an unbroken side stays, unless another is larger",
         );
         return;
       }
       seen.cutOff++;
-      const sizes = tree.members.map(
-        (one) => tree.members.filter((other) => this.areJoined(one, other)).length,
-      );
-      if (source === null) assert.is(servedIn(after).length, Math.max(...sizes));
     });
   }
 
@@ -192,6 +193,7 @@ class Trial {
       tree.source === null ? served.length > 0 || tree.members.length === 0 : served.includes(tree.source),
     );
     for (const member of tree.unreachable) assert.not(this.areJoined(member, served[0]));
+    if (tree.source === null) assert.is(served.length, this.mostJoined(tree.members));
     const pieces = new DisjointSets(NODE_COUNT);
     const degrees = new Map(served.map((member) => [member, 0]));
     for (const link of tree.links) {

@@ -19,6 +19,16 @@ for (const [what, spoil, cause] of [
   ["a loop", adding(["n0", "n2", 1]), /loop/],
   ["a loose link", adding(["n4", "n5", 1]), /do not connect/],
   ["a dead end", adding(["n3", "n4", 1]), /"n4", which is no member/],
+  [
+    "a later record of a later format",
+    resealed(1, (text) => text.replace(/^[^\t]*/, '{"format":9}')),
+    /format 9.*Upgrade/,
+  ],
+  [
+    "a fact that is not known",
+    resealed(1, (text) => text.replace(/^[^\t]*/, '{"policy":{}}')),
+    /"policy".*Upgrade/,
+  ],
   ["a later format", resealed(0, (text) => text.replace('"format":1', '"format":9')), /format 9.*Upgrade/],
 ]) {
   test(`a group with ${what} is refused, left alone, and can be deleted`, async () => {

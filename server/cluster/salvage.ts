@@ -1,0 +1,107 @@
+import type { Logger } from "pino";
+import type { Remembered } from "../sessions/load-group.ts";
+import type { Sessions } from "../sessions/sessions.ts";
+import { runSteps } from "../sessions/task-queue.ts";
+import { NEWEST_FORMAT } from "../stores/manifest.ts";
+import type { Coordinator } from "./coordinator.ts";
+import type { MessageOf, Post } from "./messages.ts";
+
+/** In calls of `keepUp` at which the bucket has an owner. */
+const ROUNDS_KEPT = 60;
+const ROUNDS_PER_OFFER = 5;
+
+/** What the sessions of a lost bucket knew. */
+interface Remains {
+  readonly groups: Promise<Map<string, Remembered>>;
+  /** The coordinator's, while the bucket was held. */
+  readonly birth: string | undefined;
+  readonly lossCount: number;
+  roundCount: number;
+}
+
+/**
+ * Keeps the groups of lost buckets, in case the store has lost them too. A bucket that comes straight back is
+ * loaded beside them. Otherwise they are offered to its owner, which takes them only if Redis was emptied in
+ * between: without that proof, a missing group may have been deleted.
+ */
+export class Salvage {
+  private readonly sessions: Sessions;
+  private readonly coordinator: Coordinator;
+  private readonly post: Post;
+  private readonly logger: Pick<Logger, "warn">;
+  private readonly holdings = new Map<number, Pick<Remains, "birth" | "lossCount">>();
+  private readonly remainsByBucket = new Map<number, Remains>();
+
+  constructor(sessions: Sessions, coordinator: Coordinator, post: Post, logger: Pick<Logger, "warn">) {
+    this.sessions = sessions;
+    this.coordinator = coordinator;
+    this.post = post;
+    this.logger = logger;
+  }
+
+  /** `wasUnheld` says that no other daemon has held the bucket since this one. */
+  async load(bucket: number, wasUnheld: boolean): Promise<void> {
+    const { coordinator } = this;
+    const holding = { birth: coordinator.birthOf(bucket), lossCount: coordinator.lossCount };
+    const remains = wasUnheld ? this.remainsByBucket.get(bucket) : undefined;
+    await this.sessions.load(bucket, await remains?.groups);
+    if (remains) this.remainsByBucket.delete(bucket);
+    this.holdings.set(bucket, holding);
+  }
+
+  release(bucket: number): Promise<void> {
+    this.holdings.delete(bucket);
+    return this.sessions.release(bucket);
+  }
+
+  abandon(bucket: number): void {
+    const known = this.sessions.abandon(bucket);
+    const holding = this.holdings.get(bucket);
+    // After a load that failed, what is kept already is all that there is.
+    if (!holding) return;
+    this.holdings.delete(bucket);
+    const groups = known.then((all) => new Map(all.map((one) => [one.state.tree.group, one])));
+    this.remainsByBucket.set(bucket, { ...holding, groups, roundCount: 0 });
+  }
+
+  /** Call it every second while the store is there. */
+  keepUp(): void {
+    const { coordinator } = this;
+    for (const [bucket, remains] of this.remainsByBucket) {
+      const owner = coordinator.ownerOf(bucket);
+      if (owner === null || (owner === coordinator.daemonId && !this.holdings.has(bucket))) continue;
+      if (remains.roundCount >= ROUNDS_KEPT) this.remainsByBucket.delete(bucket);
+      if (remains.lossCount === coordinator.lossCount) remains.roundCount++;
+      else if (remains.roundCount++ % ROUNDS_PER_OFFER === 0) void this.offer(owner, bucket, remains);
+    }
+  }
+
+  /** Stays silent when it cannot decide, and is then offered the groups again. */
+  async consider(from: string, { bucket, birth, groups }: MessageOf<"offer">): Promise<void> {
+    const holding = this.holdings.get(bucket);
+    if (!holding) return;
+    const wanted = holding.birth === birth ? [] : groups;
+    const taking = wanted.map(([group, text]) => this.sessions.putBack(group, text));
+    const wereTaken = await Promise.all(taking).catch(() => null);
+    if (!wereTaken) return;
+    const remade = wanted.filter((_, at) => !wereTaken[at]);
+    if (remade.length > 0) {
+      const report = { groups: remade.map(([group]) => group) };
+      this.logger.warn(report, "groups that Redis lost were made again before they could be put back");
+    }
+    this.post(from, { type: "offerSettled", bucket });
+  }
+
+  forget(bucket: number): void {
+    this.remainsByBucket.delete(bucket);
+  }
+
+  private async offer(owner: string, bucket: number, { birth, groups: remembered }: Remains): Promise<void> {
+    const groups: [string, string][] = [];
+    for (const [group, { state, mayBeDeleted }] of await remembered) {
+      if (!mayBeDeleted) groups.push([group, (await runSteps(state.captureSnapshot(NEWEST_FORMAT))).text]);
+    }
+    if (groups.length > 0) this.post(owner, { type: "offer", bucket, birth, groups });
+    else this.forget(bucket);
+  }
+}
