@@ -1,7 +1,13 @@
 // The library's view of a network and its index. The insides stay out of sight, so that they are free to change.
-import { type ReadOptions, readNetwork as readWhole } from "../formats/read-network.ts";
+import { readNetwork as readWhole } from "../formats/read-network.ts";
+import { LEAST_EPSILON } from "../hierarchy/build.ts";
+import type { NodeNames as InnerNames } from "../network/node-names.ts";
 import type { Topology as InnerTopology } from "../network/topology.ts";
 import { buildIndex as buildInner, type NetworkIndex as InnerIndex } from "../network-index.ts";
+import { InputError } from "../protocol/errors.ts";
+import { checkNode, checkNumber, checkOptions, checkString, isCount, mustBe, numberIn } from "./arguments.ts";
+import { checkContents, checkReadOptions, type FileContents, type ReadOptions } from "./file-arguments.ts";
+import { checkTopology } from "./topology-argument.ts";
 
 declare const opaque: unique symbol;
 
@@ -44,23 +50,46 @@ export interface NetworkIndex {
 }
 
 const innerByIndex = new WeakMap<object, InnerIndex>();
+/** These need no check and no copy, which matters on a large network. */
+const readTopologies = new WeakSet<object>();
 
-/** Reads a network file. A fault is an `InputError` that names the file, the line and the cause. */
-export function readNetwork(bytes: Uint8Array, options?: ReadOptions): Network {
-  const { topology, names, format, warnings, isMatrix = false } = readWhole(bytes, options);
-  return { topology: topology as InnerTopology & Topology, names, format, warnings, isMatrix };
+/** Reads a network file's bytes or text. A fault is an `InputError` that names the file, the line and the cause. */
+export function readNetwork(bytes: FileContents, options?: ReadOptions): Network {
+  const network = readWhole(checkContents("bytes", bytes), checkReadOptions(options));
+  const { names, format, warnings, isMatrix = false } = network;
+  const topology = network.topology as InnerTopology & Topology;
+  readTopologies.add(Object.freeze(topology));
+  return { topology, names: checkedNames(names), format, warnings, isMatrix };
 }
 
-export function buildIndex(topology: Topology, { epsilon }: IndexOptions = {}): NetworkIndex {
-  if (topology?.kind === undefined)
-    throw new TypeError("expected the topology of a network from readNetwork");
+function checkedNames(names: InnerNames): NodeNames {
+  // A node number that was an object's key comes back as a string.
+  const unspelled = (node: unknown): unknown => (isCount(numberIn(node)) ? numberIn(node) : node);
+  return {
+    idOf: (node) => names.idOf(checkNode("node", unspelled(node), names.count)),
+    labelOf: (node) => names.labelOf(checkNumber("node", unspelled(node))),
+    find: (id) => names.find(checkString("id", id)),
+    resolve: (name) => names.resolve(checkString("name", name)),
+  };
+}
+
+export function buildIndex(topology: Topology, options?: IndexOptions): NetworkIndex {
+  const checked = readTopologies.has(topology)
+    ? (topology as InnerTopology & Topology)
+    : checkTopology(topology);
   const index = Object.freeze({}) as NetworkIndex;
-  innerByIndex.set(index, buildInner(topology as InnerTopology & Topology, { epsilon }));
+  innerByIndex.set(index, buildInner(checked, { epsilon: checkEpsilon(checkOptions(options).epsilon) }));
   return index;
+}
+
+function checkEpsilon(epsilon: unknown): number | undefined {
+  if (epsilon === undefined) return undefined;
+  if (numberIn(epsilon) >= LEAST_EPSILON) return numberIn(epsilon);
+  throw new InputError(mustBe("epsilon", `at least ${LEAST_EPSILON}`, epsilon));
 }
 
 export function innerOf(index: NetworkIndex): InnerIndex {
   const inner = innerByIndex.get(index);
-  if (!inner) throw new TypeError("expected an index from buildIndex");
+  if (!inner) throw new TypeError(mustBe("index", "an index from buildIndex", index));
   return inner;
 }

@@ -1,5 +1,6 @@
 import type { Hierarchy } from "../hierarchy/hierarchy.ts";
 import { isNodeNumber } from "../network/node-number.ts";
+import { show } from "../network/show.ts";
 import type { NetworkIndex } from "../network-index.ts";
 import { BallTree } from "./facilities/ball-tree.ts";
 import { type Candidates, findCandidates } from "./facilities/candidates.ts";
@@ -30,7 +31,7 @@ export class UnservedClient extends Error {
   readonly node: number;
 
   constructor(node: number) {
-    super(`no path leads from node number ${node} to a facility that may open`);
+    super(`no path leads from node number ${show(node)} to a facility that may open`);
     this.node = node;
   }
 }

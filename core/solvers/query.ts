@@ -1,3 +1,5 @@
+import { show } from "../network/show.ts";
+
 export interface SolveOptions {
   /** False returns the answer that carries the guarantee, without improving it. True by default. */
   readonly polish?: boolean;
@@ -22,8 +24,12 @@ export class DisconnectedQuery extends Error {
   override readonly name = "DisconnectedQuery";
   readonly nodes: readonly [number, number];
 
-  constructor(first: number, second: number) {
-    super(`no path connects node numbers ${first} and ${second}`);
+  constructor(first: number, second: number, message?: string) {
+    super(
+      typeof message === "string"
+        ? message
+        : `no path connects node numbers ${show(first)} and ${show(second)}`,
+    );
     this.nodes = [first, second];
   }
 }

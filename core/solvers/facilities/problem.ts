@@ -22,7 +22,7 @@ export function sitesAt(nodes: Iterable<number>, costOf: (node: number) => numbe
 }
 
 /** Keeps scaled costs and their sums finite. */
-const MAX_OPENING_COST = 1e290;
+export const MAX_OPENING_COST = 1e290;
 
 /** `node` is absent for a cost that all nodes share. */
 export function checkCost(cost: number, node?: number): void {

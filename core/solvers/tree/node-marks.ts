@@ -22,6 +22,17 @@ export class NodeMarks {
     return kept;
   }
 
+  /** Runs code that may start another query on the index, which then gets marks of its own. */
+  static sparedBy<Result>(index: NetworkIndex, interruption: () => Result): Result {
+    const kept = marksByIndex.get(index);
+    marksByIndex.delete(index);
+    try {
+      return interruption();
+    } finally {
+      if (kept) marksByIndex.set(index, kept);
+    }
+  }
+
   /** -1 for a node without a mark. */
   get(node: number): number {
     return this.marks[node];
