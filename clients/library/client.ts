@@ -1,7 +1,16 @@
 import { EventEmitter } from "eventemitter3";
+import {
+  checkList,
+  checkObject,
+  checkOptions,
+  checkString,
+  checkThis,
+  type Fields,
+} from "../../core/library/arguments.ts";
 import type { Tree } from "../../core/protocol/messages.ts";
 import type { MethodName, Notification, Params, Result } from "../../core/protocol/methods.ts";
 import { fromTree } from "../../core/protocol/tree-state.ts";
+import { checkMethod, checkParams } from "./call-arguments.ts";
 import { CallError } from "./call-error.ts";
 import { Connection, type Disconnection } from "./connection.ts";
 import { type Feed, LiveFeed } from "./feed.ts";
@@ -10,6 +19,7 @@ import { PendingCalls, type Reply, type SocketMethod } from "./pending-calls.ts"
 import { RetryingCalls } from "./retrying-calls.ts";
 import { type Closure, socketUrl } from "./socket.ts";
 import { LiveSubscription, type Subscription } from "./subscription.ts";
+import { checkSavedTree } from "./tree-arguments.ts";
 
 export type ClientState = "connecting" | "connected" | "closed";
 
@@ -23,6 +33,10 @@ export interface ClientEvents {
 
 /** Subscribing has state on both sides, so it goes through `subscribe` and not through `call`. */
 export type CallableMethod = Exclude<MethodName, SocketMethod>;
+
+/** The parameters may be left out where the method needs none. */
+type CallParams<M extends CallableMethod> =
+  Record<string, never> extends Params<M> ? [params?: Params<M>] : [params: Params<M>];
 
 /** A connection to steinerd that reopens by itself until `close` is called. */
 export class SteinerClient extends EventEmitter<ClientEvents> {
@@ -59,16 +73,26 @@ export class SteinerClient extends EventEmitter<ClientEvents> {
   }
 
   /** Calls on a group take effect in the order made, and are retried where safe. They reject with a `CallError`. */
-  call<M extends CallableMethod>(method: M, params: Params<M>): Promise<Result<M>> {
+  call<M extends CallableMethod>(method: M, params: Params<M>): Promise<Result<M>>;
+  call<M extends CallableMethod>(method: M, ...params: CallParams<M>): Promise<Result<M>>;
+  call<M extends CallableMethod>(method: M, params?: Params<M>): Promise<Result<M>> {
     return new Promise((resolve, reject) => {
+      checkThis(this, SteinerClient, "client");
       this.assertOpen();
-      this.calls.add(method, params as object, { resolve, reject });
+      checkMethod(method);
+      const copy = checkParams(params);
+      this.assertSparesFollowers(method, copy);
+      this.calls.add(method, copy, { resolve, reject });
     });
   }
 
   /** Follows a group, creating it if it is missing. `resumeFrom` is a tree saved by an earlier subscriber. */
-  subscribe(group: string, { resumeFrom }: { resumeFrom?: Tree } = {}): Subscription {
+  subscribe(group: string, options?: { resumeFrom?: Tree }): Subscription {
+    checkThis(this, SteinerClient, "client");
     this.assertOpen();
+    checkString("group", group);
+    const saved = checkOptions(options).resumeFrom;
+    const resumeFrom = saved ? checkSavedTree("resumeFrom", saved) : undefined;
     if (this.subscriptions.has(group)) {
       throw new Error(`already subscribed to ${JSON.stringify(group)}: share or close that subscription`);
     }
@@ -89,14 +113,12 @@ export class SteinerClient extends EventEmitter<ClientEvents> {
   }
 
   /** Follows every group with a prefix, including those made later. `resumeFrom` has saved trees. */
-  subscribeAll({
-    prefix = "",
-    resumeFrom = [],
-  }: {
-    prefix?: string;
-    resumeFrom?: readonly Tree[];
-  } = {}): Feed {
+  subscribeAll(options: { prefix?: string; resumeFrom?: readonly Tree[] } = {}): Feed {
+    checkThis(this, SteinerClient, "client");
     this.assertOpen();
+    const { prefix: givenPrefix = "", resumeFrom: saved = [] } = checkObject("options", options);
+    const prefix = checkString("prefix", givenPrefix);
+    const resumeFrom = checkList("resumeFrom", saved, checkSavedTree);
     if (this.feed) throw new Error("the client has a feed already: share or close it");
     const shared = [...this.subscriptions.keys()].find((group) => group.startsWith(prefix));
     if (shared !== undefined) {
@@ -116,6 +138,7 @@ export class SteinerClient extends EventEmitter<ClientEvents> {
 
   /** Closes every subscription, rejects every unanswered call, and leaves no socket or timer behind. */
   close(): void {
+    checkThis(this, SteinerClient, "client");
     this.end(undefined);
   }
 
@@ -143,6 +166,16 @@ export class SteinerClient extends EventEmitter<ClientEvents> {
   private assertOpen(): void {
     if (this.currentState !== "closed") return;
     throw this.refusal ?? new CallError("UNAVAILABLE", "the client is closed");
+  }
+
+  /** Behind its back, such a call would leave a subscription that says `subscribed` and hears nothing. */
+  private assertSparesFollowers(method: string, { group }: Fields): void {
+    if (!/^groups?\.(un)?subscribe$/.test(method)) return;
+    if (!this.feed && !this.subscriptions.has(group as string)) return;
+    throw new CallError(
+      "INVALID_CALL",
+      `method must not be "${method}": use subscribe, subscribeAll and close`,
+    );
   }
 
   private resume(): void {

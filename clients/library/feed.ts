@@ -1,4 +1,5 @@
 import { EventEmitter } from "eventemitter3";
+import { checkThis } from "../../core/library/arguments.ts";
 import type { Diff, Tree } from "../../core/protocol/messages.ts";
 import type { Notification } from "../../core/protocol/methods.ts";
 import { applyDiff, fromTree, type TreeState } from "../../core/protocol/tree-state.ts";
@@ -53,8 +54,9 @@ export class LiveFeed extends EventEmitter<FeedEvents> implements Feed {
   }
 
   ready(): Promise<ReadonlyMap<string, TreeState>> {
-    const { callTimeoutMs } = this.host.settings;
     return new Promise((resolve, reject) => {
+      checkThis(this, LiveFeed, "feed");
+      const { callTimeoutMs } = this.host.settings;
       whenSettled(this, callTimeoutMs, () => {
         const what = this.state === "closed" ? "is closed" : `was not ready after ${callTimeoutMs} ms`;
         if (this.state === "subscribed") resolve(this.trees);
@@ -64,6 +66,7 @@ export class LiveFeed extends EventEmitter<FeedEvents> implements Feed {
   }
 
   close(): void {
+    checkThis(this, LiveFeed, "feed");
     if (this.state === "closed") return;
     this.withdraw();
     this.host.forget(this.prefix);

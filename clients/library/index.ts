@@ -1,9 +1,5 @@
 export type { Forwarding, ForwardingEntry } from "../../core/forwarding/entries.ts";
-export {
-  type ForwardingPlan,
-  type ForwardingStep,
-  ForwardingTable,
-} from "../../core/forwarding/forwarding-table.ts";
+export type { ForwardingPlan, ForwardingStep } from "../../core/forwarding/forwarding-table.ts";
 export type {
   Diff,
   GroupSummary,
@@ -13,10 +9,11 @@ export type {
   Tree,
 } from "../../core/protocol/messages.ts";
 export type { Params, Result } from "../../core/protocol/methods.ts";
-export { type TreeState, toTree } from "../../core/protocol/tree-state.ts";
+export type { TreeState } from "../../core/protocol/tree-state.ts";
 export { CallError, type CallErrorReason } from "./call-error.ts";
 export { type ClientState, SteinerClient } from "./client.ts";
 export type { Feed } from "./feed.ts";
-export { forwardingOf, planForwarding } from "./forwarding.ts";
+export { ForwardingTable, forwardingOf, planForwarding } from "./forwarding.ts";
 export type { ClientOptions } from "./options.ts";
 export type { Subscription, SubscriptionState } from "./subscription.ts";
+export { toTree } from "./tree-arguments.ts";

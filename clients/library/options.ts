@@ -1,3 +1,4 @@
+import { checkCount, checkFlag, checkObject, checkQuantity, isCount } from "../../core/library/arguments.ts";
 import type { Credentials } from "./socket.ts";
 
 export interface ClientOptions {
@@ -30,31 +31,45 @@ export type Settings = Readonly<Required<Omit<ClientOptions, keyof Credentials>>
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
 export function resolveOptions(options: ClientOptions, addressCount = 1): Settings {
+  const given = checkObject("options", options);
+  const { token, ca, retry = true, maxCallsInFlight = 1_000 } = given;
+  const duration = (name: keyof ClientOptions, usualMs: number): number =>
+    checkQuantity(name, given[name] ?? usualMs, 1, MAX_TIMER_MS);
   // Giving up early on a slow daemon pays only when there is another to go to.
   const hasSpare = addressCount > 1;
-  const durations = {
-    callTimeoutMs: options.callTimeoutMs ?? 30_000,
-    connectTimeoutMs: options.connectTimeoutMs ?? (hasSpare ? 3_000 : 10_000),
-    heartbeatMs: options.heartbeatMs ?? (hasSpare ? 2_000 : 10_000),
-    minRetryMs: options.minRetryMs ?? 200,
-    maxRetryMs: options.maxRetryMs ?? 5_000,
+  return {
+    callTimeoutMs: duration("callTimeoutMs", 30_000),
+    connectTimeoutMs: duration("connectTimeoutMs", hasSpare ? 3_000 : 10_000),
+    heartbeatMs: duration("heartbeatMs", hasSpare ? 2_000 : 10_000),
+    minRetryMs: duration("minRetryMs", 200),
+    maxRetryMs: duration("maxRetryMs", 5_000),
+    maxCallsInFlight: checkCount("maxCallsInFlight", maxCallsInFlight, 1),
+    retry: checkFlag("retry", retry),
+    token: checkToken(token),
+    ca: checkCa(ca),
   };
-  for (const [name, value] of Object.entries(durations)) {
-    if (!(value >= 1 && value <= MAX_TIMER_MS)) {
-      throw new RangeError(`${name} must be from 1 to ${MAX_TIMER_MS} milliseconds, not ${value}`);
-    }
-  }
-  const { token, ca, retry = true, maxCallsInFlight = 1_000 } = options;
-  if (!(Number.isInteger(maxCallsInFlight) && maxCallsInFlight >= 1)) {
-    throw new RangeError(`maxCallsInFlight must be a whole number, 1 or more, not ${maxCallsInFlight}`);
-  }
-  if (token !== undefined && !/^[!-~]+$/.test(token)) {
-    throw new TypeError("a token must be printable ASCII without spaces, and not empty");
-  }
-  if (ca !== undefined && !String(ca).includes("-----BEGIN ")) {
-    throw new TypeError("the CA must be the text of certificates in PEM format");
-  }
-  return { ...durations, token, ca, retry, maxCallsInFlight };
+}
+
+// These two leave the value out of their messages, since it may be a secret.
+
+function checkToken(token: unknown): string | undefined {
+  if (token === undefined || token === null || token === false) return undefined;
+  const text = isCount(token) ? String(token) : textOf(token);
+  if (/^[!-~]+$/.test(text)) return text;
+  throw new TypeError("a token must be printable ASCII without spaces, and not empty");
+}
+
+function checkCa(ca: unknown): string | undefined {
+  if (ca === undefined) return undefined;
+  const text = [ca].flat().map(textOf).join("\n");
+  if (text.includes("-----BEGIN ")) return text;
+  throw new TypeError("the CA must be the text of certificates in PEM format");
+}
+
+/** Both are often read from a file, and so may come as bytes. */
+function textOf(value: unknown): string {
+  if (ArrayBuffer.isView(value)) return new TextDecoder().decode(value as Uint8Array);
+  return typeof value === "string" ? value : "";
 }
 
 /** Capped exponential backoff. The jitter keeps a restarted daemon's clients from returning all at once. */

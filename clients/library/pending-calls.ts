@@ -25,7 +25,7 @@ export interface Attempt {
   readonly paramsText: string;
   readonly group: string | undefined;
   readonly outcome: Outcome<unknown>;
-  /** When this attempt, or an earlier one of the same call, was first sent. */
+  /** When this attempt, or an earlier one of the same call, was first sent, on the monotonic clock. */
   firstSentMs?: number;
   /** It fails unsent once `firstSentMs` is this long ago. */
   readonly maxAgeMs?: number;
@@ -146,8 +146,8 @@ export class PendingCalls {
 
   private transmit(attempt: Attempt): void {
     const { method, paramsText, outcome, maxAgeMs = Number.POSITIVE_INFINITY } = attempt;
-    attempt.firstSentMs ??= Date.now();
-    if (Date.now() - attempt.firstSentMs > maxAgeMs) {
+    attempt.firstSentMs ??= performance.now();
+    if (performance.now() - attempt.firstSentMs > maxAgeMs) {
       outcome.reject(new CallError("UNAVAILABLE", `${method} was not confirmed while its key was good`));
       return;
     }

@@ -59,9 +59,9 @@ export class UnavailableStreaks {
 
   /** Whether it is time to try another daemon. */
   extend(subject: string): boolean {
-    const streak = this.streaks.get(subject) ?? { sinceMs: Date.now(), length: 0 };
+    const streak = this.streaks.get(subject) ?? { sinceMs: performance.now(), length: 0 };
     this.streaks.set(subject, streak);
-    return ++streak.length >= LEAST_STREAK && Date.now() - streak.sinceMs >= this.patienceMs;
+    return ++streak.length >= LEAST_STREAK && performance.now() - streak.sinceMs >= this.patienceMs;
   }
 
   end(subject: string): void {

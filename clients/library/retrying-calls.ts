@@ -103,7 +103,8 @@ export class RetryingCalls {
   }
 
   private attemptFailed(call: Call, error: CallError): void {
-    const isTooOld = call.safety === "key" && Date.now() - (call.attempt?.firstSentMs ?? 0) > KEY_USE_MS;
+    const ageMs = performance.now() - (call.attempt?.firstSentMs ?? 0);
+    const isTooOld = call.safety === "key" && ageMs > KEY_USE_MS;
     if (error.reason === "UNAVAILABLE" && call.safety !== "none" && !isTooOld) {
       call.doubt = error;
       const delayMs = Math.min(MAX_REPEAT_DELAY_MS, retryDelayMs(call.failures++, this.settings));

@@ -1,3 +1,5 @@
+import { show } from "../../core/network/show.ts";
+
 /** The little that the client needs of a WebSocket. The `#socket` import picks Node's or the browser's. */
 export interface Socket {
   send(text: string): void;
@@ -43,10 +45,12 @@ export function refusalOf(status: number | undefined, token: string | undefined)
 }
 
 /** The WebSocket URL of a daemon, from `host:port` or from its http, https, ws or wss URL. */
-export function socketUrl(address: string): string {
-  const text = address.includes("://") ? address : `http://${address}`;
+export function socketUrl(address: unknown): string {
+  // A port or a path alone would be taken for a host.
+  const given = typeof address === "string" && !/^([1-9]\d{0,4}$|\/[^/])/.test(address) ? address : "";
+  const text = given.includes("://") ? given : `http://${given}`;
   if (!/^(http|ws)s?:/i.test(text) || !URL.canParse(text)) {
-    throw new TypeError(`${JSON.stringify(address)} is not an address such as http://127.0.0.1:7420`);
+    throw new TypeError(`${show(address)} is not an address such as http://127.0.0.1:7420`);
   }
   const { protocol, host, pathname, search } = new URL(text);
   const prefix = pathname.replace(/(\/v1\/ws)?\/*$/, "");

@@ -1,4 +1,5 @@
 import { EventEmitter } from "eventemitter3";
+import { checkThis } from "../../core/library/arguments.ts";
 import type { Diff } from "../../core/protocol/messages.ts";
 import type { Notification, Result } from "../../core/protocol/methods.ts";
 import { applyDiff, fromTree, type TreeState } from "../../core/protocol/tree-state.ts";
@@ -64,10 +65,11 @@ export class LiveSubscription extends EventEmitter<SubscriptionEvents> implement
   }
 
   ready(): Promise<TreeState> {
-    const { callTimeoutMs } = this.host.settings;
     const unavailable = (what: string) =>
       new CallError("UNAVAILABLE", `the subscription to ${JSON.stringify(this.group)} ${what}`);
     return new Promise((resolve, reject) => {
+      checkThis(this, LiveSubscription, "subscription");
+      const { callTimeoutMs } = this.host.settings;
       whenSettled(this, callTimeoutMs, () => {
         if (this.state === "subscribed" && this.tree) resolve(this.tree);
         else if (this.state === "closed") reject(this.refusal ?? unavailable("is closed"));
@@ -77,6 +79,7 @@ export class LiveSubscription extends EventEmitter<SubscriptionEvents> implement
   }
 
   close(): void {
+    checkThis(this, LiveSubscription, "subscription");
     if (this.state === "closed") return;
     this.abandonAttempt();
     this.withdraw();

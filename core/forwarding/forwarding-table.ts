@@ -41,20 +41,57 @@ export class ForwardingTable {
    * there from the last tree, it need not read the whole tree. After a gap it does, so no diff can be missed.
    */
   update(tree: AnyTree, diff?: Diff): ForwardingPlan {
+    const plan = diff && this.leadsTo(tree, diff) && this.follow(tree, diff);
+    if (plan) return plan;
+    const moves = movesToTree(this.installed, tree);
+    this.members = new Set(tree.members);
+    return this.carryOut(tree, moves, [...this.installed.keys()]);
+  }
+
+  /** Whether the diff's position is that of `tree`, and the next after the table's. */
+  leadsTo(tree: AnyTree, diff: Diff): boolean {
+    const { last } = this;
+    if (!last || last.group !== diff.group || last.epoch !== diff.epoch) return false;
+    return tree.epoch === diff.epoch && tree.version === diff.version && diff.version === last.version + 1;
+  }
+
+  /** For a diff that `leadsTo` the tree. Null, with nothing changed, where it takes the whole tree after all. */
+  follow(tree: AnyTree, diff: Diff): ForwardingPlan | null {
+    const oldSource = this.last?.source ?? null;
+    if (oldSource === null || tree.source === null || !this.fits(tree, diff)) return null;
+    const moves = movesOfDiff(this.installed, oldSource, tree.source, diff);
+    if (!this.leavesOneTree(moves, diff)) return null;
+    for (const member of diff.left) this.members.delete(member);
+    for (const member of diff.joined) this.members.add(member);
+    return this.carryOut(tree, moves, [...diff.left, ...diff.joined]);
+  }
+
+  /** What can be seen without reading the tree: the diff removes only what is there, and the counts agree. */
+  private fits(tree: AnyTree, { added, removed, joined, left }: Diff): boolean {
+    const feeds = (from: string, to: string): boolean => this.installed.get(to)?.upstream === from;
+    return (
+      removed.every(([from, to]) => feeds(from, to) || feeds(to, from)) &&
+      left.every((member) => this.members.has(member)) &&
+      mayHaveSize(tree.links, this.installed.size - 1 + added.length - removed.length) &&
+      mayHaveSize(tree.members, this.members.size + joined.length - left.length)
+    );
+  }
+
+  /** Whether each dropped node loses all its links, and the links still number one less than the nodes. */
+  private leavesOneTree({ moves, dropped }: Moves, { added, removed }: Diff): boolean {
+    const newCount = moves.filter(([node]) => !this.installed.has(node)).length;
+    if (newCount - dropped.length !== added.length - removed.length) return false;
+    const cutNodes = new Set(
+      removed.map(([from, to]) => (this.installed.get(to)?.upstream === from ? to : from)),
+    );
+    return dropped.every((node) =>
+      [...(this.installed.get(node)?.downstream ?? [])].every((next) => cutNodes.has(next)),
+    );
+  }
+
+  private carryOut(tree: AnyTree, moves: Moves, mayChangeDelivery: readonly string[]): ForwardingPlan {
     const { group, epoch, version, source } = tree;
     const oldSource = this.last?.source ?? null;
-    let moves: Moves;
-    let mayChangeDelivery: Iterable<string>;
-    if (diff && oldSource !== null && source !== null && this.leadsTo(tree, diff)) {
-      moves = movesOfDiff(this.installed, oldSource, source, diff);
-      for (const member of diff.left) this.members.delete(member);
-      for (const member of diff.joined) this.members.add(member);
-      mayChangeDelivery = [...diff.left, ...diff.joined];
-    } else {
-      moves = movesToTree(this.installed, tree);
-      this.members = new Set(tree.members);
-      mayChangeDelivery = [...this.installed.keys()];
-    }
     this.last = { group, epoch, version, source };
 
     const cutOff = moves.dropped.filter((node) => this.installed.get(node)?.local && this.members.has(node));
@@ -65,12 +102,6 @@ export class ForwardingTable {
     this.drop(moves.dropped, steps);
     for (const node of mayChangeDelivery) this.settleDelivery(node, steps);
     return { epoch, version, steps, seamless: !handover && cutOff.length === 0, handover, cutOff };
-  }
-
-  private leadsTo(tree: AnyTree, diff: Diff): boolean {
-    const { last } = this;
-    if (last?.group !== diff.group || last.epoch !== diff.epoch) return false;
-    return tree.epoch === diff.epoch && tree.version === diff.version && diff.version === last.version + 1;
   }
 
   /**
@@ -108,4 +139,9 @@ export class ForwardingTable {
     entry.local = !entry.local;
     steps.push({ action: entry.local ? "start-delivery" : "stop-delivery", node });
   }
+}
+
+function mayHaveSize(list: object, size: number): boolean {
+  const told = Object(list) as { length?: number; size?: number };
+  return (told.length ?? told.size ?? size) === size;
 }

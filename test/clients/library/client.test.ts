@@ -36,6 +36,24 @@ test("refusals and malformed calls carry a reason", async ({ open, group }) => {
   assert.is((await failureOf(client.call("group.join", { group }))).reason, "INVALID_CALL");
 });
 
+test("parameters may be left out, and none is changed on its way into JSON", async ({
+  open,
+  proxy,
+  group,
+}) => {
+  const client = open();
+  assert.is((await client.call("network.info")).nodeCount, 5);
+  const error = await failureOf(client.call("group.change", { group, source: Number.NaN }));
+  assert.equal([error.reason, proxy.requests.length], ["INVALID_CALL", 1]);
+  assert.match(error.message, /params.source .* not NaN/);
+});
+
+test("a call cannot end a subscription behind its back", async ({ open, group }) => {
+  const client = open();
+  await client.subscribe(group).ready();
+  assert.is((await failureOf(client.call("group.unsubscribe", { group }))).reason, "INVALID_CALL");
+});
+
 test("with retries off, a write whose reply is lost fails", async ({ open, proxy, group }) => {
   const client = open({ retry: false });
   const states = [];
@@ -120,7 +138,7 @@ test("addresses and options are checked at once", ({ proxy }) => {
   assert.is(socketUrl("localhost:7420"), "ws://localhost:7420/v1/ws");
   assert.is(socketUrl("https://localhost/trees/"), "wss://localhost/trees/v1/ws");
   assert.is(socketUrl("ws://[::1]:7420/v1/ws"), "ws://[::1]:7420/v1/ws");
-  for (const address of ["", "ftp://localhost", "http://"])
+  for (const address of ["", "ftp://localhost", "http://", "7420", "/run/steinerd.sock"])
     assert.throws(() => socketUrl(address), /address/);
   assert.throws(() => new SteinerClient([]), /address/);
   assert.throws(() => new SteinerClient(proxy.url, { callTimeoutMs: Infinity }), /callTimeoutMs/);

@@ -48,7 +48,7 @@ test("a browser bundle needs two libraries, and works with only a page's globals
   assert.equal([...new Set(libraries)].sort(), ["eventemitter3", "immutable"]);
 
   // `ws` also has the standard WebSocket interface.
-  const page = { WebSocket, URL, setTimeout, clearTimeout, crypto, AbortController };
+  const page = { WebSocket, URL, setTimeout, clearTimeout, crypto, performance, AbortController };
   runInNewContext(outputFiles[0].text, page);
   const client = new page.steinerd.SteinerClient(daemon.url);
   try {

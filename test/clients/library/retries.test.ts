@@ -86,17 +86,70 @@ test("when every reply is lost, calls end at their timeout", async ({ open, prox
 });
 
 test("a write is not repeated once its key may be forgotten", async ({ open, proxy, group }) => {
-  const { now } = Date;
+  const now = performance.now.bind(performance);
   cutAtReply(proxy);
   const client = open();
   client.once("disconnected", () => {
-    Date.now = () => now() + KEY_USE_MS + 1;
+    performance.now = () => now() + KEY_USE_MS + 1;
   });
   const error = await failureOf(client.call("group.join", { group, nodes: ["a"] })).finally(() => {
-    Date.now = now;
+    delete performance.now;
   });
   assert.match(error.message, "while its key was good");
   assert.equal([error.reason, proxy.requests.length], ["UNAVAILABLE", 1]);
+});
+
+/** Each reading of the wall clock is a day from the last, until `work` ends. */
+async function withSteppingClock(direction, work) {
+  const { now } = Date;
+  let stepCount = 0;
+  Date.now = () => now() + direction * ++stepCount * 86_400_000;
+  return work().finally(() => {
+    Date.now = now;
+  });
+}
+
+test("steps of the wall clock neither end retries nor prolong a stay", async ({
+  open,
+  proxy,
+  daemon,
+  group,
+}) => {
+  const join = (client) => client.call("group.join", { group, nodes: ["a"] });
+  cutAtReply(proxy);
+  assert.is((await withSteppingClock(1, () => join(open()))).version, 1);
+  const failing = await startProxy(daemon);
+  failing.intercept = () => refusal("UNAVAILABLE");
+  const client = open({ heartbeatMs: 300, callTimeoutMs: 10_000 }, [failing.url, proxy.url]);
+  assert.is((await withSteppingClock(-1, () => join(client)).finally(failing.close)).version, 1);
+});
+
+test("every attempt sends what the call had at first, under one key", async ({ open, proxy, group }) => {
+  const nodes = ["a"];
+  const client = open();
+  for (const params of [{ group, nodes }, { toJSON: () => ({ group, nodes }) }]) {
+    nodes.splice(0, Infinity, "a");
+    cutAtReply(proxy);
+    const joined = client.call("group.join", params);
+    nodes.push("b");
+    params.holder = "later";
+    await joined;
+    const [first, second] = proxy.requests.splice(0).map((request) => request.params);
+    assert.type(first.key, "string");
+    assert.equal([first, second], new Array(2).fill({ group, nodes: ["a"], key: first.key }));
+  }
+});
+
+test("one object, used for two calls, gets two keys", async ({ open, proxy, group }) => {
+  const [client, params] = [open(), Object.freeze({ group, nodes: ["a"] })];
+  await Promise.all([client.call("group.join", params), client.call("group.leave", params)]);
+  assert.is(new Set(proxy.requests.map((request) => request.params.key)).size, 2);
+});
+
+test("KEY_REUSED is final, even for a repeat", async ({ open, proxy, group }) => {
+  proxy.intercept = () => refusal(proxy.requests.length > 1 ? "KEY_REUSED" : "UNAVAILABLE");
+  const error = await failureOf(open().call("group.join", { group, nodes: ["a"], key: "mine" }));
+  assert.equal([error.reason, proxy.requests.length], ["KEY_REUSED", 2]);
 });
 
 test("a refused repeat does not claim that nothing changed", async ({ open, proxy, group }) => {
