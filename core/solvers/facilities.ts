@@ -1,5 +1,4 @@
 import type { Hierarchy } from "../hierarchy/hierarchy.ts";
-import { isNodeNumber } from "../network/node-number.ts";
 import { show } from "../network/show.ts";
 import type { NetworkIndex } from "../network-index.ts";
 import { BallTree } from "./facilities/ball-tree.ts";
@@ -8,7 +7,7 @@ import { Effort } from "./facilities/effort.ts";
 import { firstService } from "./facilities/first-service.ts";
 import { GREEDY_RATIO } from "./facilities/greedy.ts";
 import { Polish } from "./facilities/polish.ts";
-import { checkCost, type Prices, sitesAt } from "./facilities/problem.ts";
+import { type Prices, sitesAt } from "./facilities/problem.ts";
 import type { OpeningCosts } from "./opening-costs.ts";
 import type { Answer, SolveOptions } from "./query.ts";
 
@@ -46,8 +45,7 @@ const POLISH_STEPS_BESIDES = 1_000_000;
  * Opens facilities so that their costs, plus each client's distance to the nearest, are small. A client listed
  * twice counts once, and a facility listed twice takes its lower cost.
  *
- * Throws `UnservedClient`, whose `node` is the client, when no facility may open on a client's island, and a
- * `RangeError` for an unknown node or a cost that is not from 0 to 1e290.
+ * Throws `UnservedClient`, whose `node` is the client, when no facility may open on a client's island.
  */
 export function solveFacilities(
   index: NetworkIndex,
@@ -56,7 +54,7 @@ export function solveFacilities(
   { polish = true, shouldStop }: SolveOptions = {},
 ): FacilitiesAnswer {
   const { hierarchy } = index;
-  const allClients = new Set(Array.from(nodes, (node) => checkedNode(hierarchy, node)));
+  const allClients = new Set(Array.from(nodes));
   const islands = byIsland(hierarchy, allClients);
   const { costOf, prices, listed } = readSites(hierarchy, sites);
   for (const [root, [client]] of islands) {
@@ -114,13 +112,11 @@ function readSites(hierarchy: Hierarchy, sites: FacilitySites): SiteSource {
     const costs = new Map<number, number>();
     const costOf = (node: number): number => costs.get(node) ?? Infinity;
     for (const { node, cost } of sites.facilities) {
-      checkCost(cost, node);
-      costs.set(checkedNode(hierarchy, node), Math.min(cost, costOf(node)));
+      costs.set(node, Math.min(cost, costOf(node)));
     }
     return { costOf, prices: null, listed: byIsland(hierarchy, costs.keys()) };
   }
   if ("openingCost" in sites) {
-    checkCost(sites.openingCost);
     const prices: Prices = { costOf: () => sites.openingCost, cheapestIn: (set) => hierarchy.leader[set] };
     return { costOf: prices.costOf, prices, listed: new Map() };
   }
@@ -139,9 +135,4 @@ function byIsland(hierarchy: Hierarchy, nodes: Iterable<number>): Map<number, nu
     else islands.set(hierarchy.rootOf(node), [node]);
   }
   return islands;
-}
-
-function checkedNode({ nodeAt }: Hierarchy, node: number): number {
-  if (isNodeNumber(node, nodeAt.length)) return node;
-  throw new RangeError(`there is no node number ${node} among the network's ${nodeAt.length}`);
 }

@@ -1,5 +1,4 @@
 import type { Hierarchy } from "../hierarchy/hierarchy.ts";
-import { checkCost } from "./facilities/problem.ts";
 
 /** What it costs to open a facility at each node. Prepared once for a hierarchy, in linear time. */
 export class OpeningCosts {
@@ -9,15 +8,11 @@ export class OpeningCosts {
 
   /** A cost of Infinity means that the node may not open. The array is not copied, and must not change. */
   constructor(hierarchy: Hierarchy, costByNode: Float64Array) {
-    const { nodeAt, leafOf, leader, parent, setCount } = hierarchy;
-    if (costByNode.length !== nodeAt.length) {
-      throw new RangeError(`there are ${costByNode.length} opening costs for ${nodeAt.length} nodes`);
-    }
+    const { leafOf, leader, parent, setCount } = hierarchy;
     // Leaders win ties, since they lie in the middle of their sets.
     const cheapest = leader.slice();
     for (let node = 0; node < costByNode.length; node++) {
       const cost = costByNode[node];
-      if (cost !== Infinity) checkCost(cost, node);
       if (cost < costByNode[cheapest[leafOf[node]]]) cheapest[leafOf[node]] = node;
     }
     // Children have higher numbers than their parents.

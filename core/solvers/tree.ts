@@ -21,8 +21,6 @@ export function solveTree(
   const { rankOf } = hierarchy;
   const stretch = spanningStretch(hierarchy);
   const members = [...new Set(Array.from(nodes))];
-  const unknown = members.findIndex((node) => rankOf[node] === undefined);
-  if (unknown >= 0) throw new RangeError(`the network has no node number ${members[unknown]}`);
   if (members.length < 2) return { cost: 0, links: [], stretch, guarantee: 1, stoppedEarly: false };
   const stranger = members.find((node) => hierarchy.rootOf(node) !== hierarchy.rootOf(members[0]));
   if (stranger !== undefined) throw new DisconnectedQuery(members[0], stranger);

@@ -1,5 +1,4 @@
 import type { Metric } from "../../network/metric.ts";
-import { isNodeNumber } from "../../network/node-number.ts";
 import type { NetworkIndex } from "../../network-index.ts";
 import { type Answer, DisconnectedQuery } from "../query.ts";
 
@@ -32,15 +31,6 @@ export class Clients {
   constructor(index: NetworkIndex, nodes: ArrayLike<number>, k: number, shouldStop?: () => boolean) {
     const { hierarchy, topology } = index;
     const distinct = [...new Set(Array.from(nodes))];
-    for (const node of distinct) {
-      if (!isNodeNumber(node, topology.nodeCount)) {
-        throw new RangeError(`there is no node number ${node} among the network's ${topology.nodeCount}`);
-      }
-    }
-    const leastK = Math.min(1, distinct.length);
-    if (!Number.isInteger(k) || k < leastK) {
-      throw new RangeError(`k must be a whole number of at least ${leastK}, not ${k}`);
-    }
     distinct.sort((a, b) => hierarchy.rootOf(a) - hierarchy.rootOf(b) || a - b);
     this.count = distinct.length;
     this.nodes = Int32Array.from(distinct);

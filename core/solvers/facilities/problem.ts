@@ -23,10 +23,3 @@ export function sitesAt(nodes: Iterable<number>, costOf: (node: number) => numbe
 
 /** Keeps scaled costs and their sums finite. */
 export const MAX_OPENING_COST = 1e290;
-
-/** `node` is absent for a cost that all nodes share. */
-export function checkCost(cost: number, node?: number): void {
-  if (cost >= 0 && cost <= MAX_OPENING_COST) return;
-  const name = node === undefined ? "openingCost" : `the opening cost of node number ${node}`;
-  throw new RangeError(`${name} must be a number from 0 to ${MAX_OPENING_COST}, not ${cost}`);
-}

@@ -78,8 +78,6 @@ for (const [solve, combine, factor] of [
     assert.equal(solve(index, [], 2).centers, []);
     assert.equal(solve(index, [2, 0, 2], 9).centers, [0, 2]);
     assert.equal(solve(index, [0, 0, 0, 0, 1, 2, 3], 2).centers, [1, 3]);
-    assert.throws(() => solve(index, [0], 0), /k must be/);
-    assert.throws(() => solve(index, [4], 1), /no node number 4/);
     assert.is(solve(index, [0, 1, 2], 2, { shouldStop: () => true }).guarantee, null);
   });
 }

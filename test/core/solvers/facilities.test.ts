@@ -157,15 +157,8 @@ test("empty input, repeats, free facilities and islands", () => {
   }
 });
 
-test("bad input is refused with its cause", () => {
+test("opening costs of another index are refused", () => {
   const [index, other] = [0, 1].map(() => buildIndex(graphOf(2, [[0, 1, 2]])));
-  assert.throws(() => solveFacilities(index, [2], { openingCost: 1 }), /no node number 2/);
-  for (const cost of [-1, Number.NaN, Infinity]) {
-    assert.throws(() => solveFacilities(index, [0], { openingCost: cost }), /openingCost must be/);
-    assert.throws(() => solveFacilities(index, [0], { facilities: [{ node: 1, cost }] }), /node number 1/);
-  }
-  assert.throws(() => new OpeningCosts(index.hierarchy, Float64Array.of(1)), /1 opening costs for 2 nodes/);
-  assert.throws(() => new OpeningCosts(index.hierarchy, Float64Array.of(1, -1)), /node number 1/);
   const openingCosts = new OpeningCosts(other.hierarchy, Float64Array.of(1, 1));
   assert.throws(() => solveFacilities(index, [0], { openingCosts }), /another index/);
 });

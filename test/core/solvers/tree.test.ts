@@ -59,10 +59,6 @@ test("no node, one node and its repeats need no link", () => {
   assert.is(solveChecked(index, [0, 1, 0]).cost, 3);
 });
 
-test("a node that the network lacks is named", () => {
-  assert.throws(() => solveTree(buildIndex(graphOf(2, [[0, 1, 3]])), [0, 2]), /no node number 2/);
-});
-
 test("nodes on two islands are named", () => {
   const index = buildIndex(
     graphOf(4, [
