@@ -1,9 +1,10 @@
+import { withoutPauses } from "../../core/collections/pausing.ts";
 import { type Forwarding, type ForwardingEntry, listForwarding } from "../../core/forwarding/entries.ts";
 import {
   type ForwardingPlan,
   ForwardingTable as InnerTable,
 } from "../../core/forwarding/forwarding-table.ts";
-import { type AnyTree, withoutPauses } from "../../core/forwarding/rooted-tree.ts";
+import type { AnyTree } from "../../core/forwarding/rooted-tree.ts";
 import { checkThis } from "../../core/library/arguments.ts";
 import { SteinerError } from "../../core/protocol/errors.ts";
 import type { Diff, Tree } from "../../core/protocol/messages.ts";

@@ -1,9 +1,10 @@
 import { MinHeap } from "../collections/min-heap.ts";
+import { ITEMS_PER_PAUSE, type Pausing } from "../collections/pausing.ts";
 import type { Metric } from "../network/metric.ts";
 import type { NodeNames } from "../network/node-names.ts";
 import type { Graph } from "../network/topology.ts";
 import { requireSource } from "./entries.ts";
-import { type AnyTree, ITEMS_PER_PAUSE, type Pausing, rootTree } from "./rooted-tree.ts";
+import { type AnyTree, rootTree } from "./rooted-tree.ts";
 
 /** A member's distances from the source, in the unit of the links' weights. */
 export interface MemberDelay {

@@ -1,7 +1,8 @@
+import { ITEMS_PER_PAUSE, type Pausing } from "../collections/pausing.ts";
 import { quote } from "../network/quote.ts";
 import { SteinerError } from "../protocol/errors.ts";
 import type { Position } from "../protocol/messages.ts";
-import { type AnyTree, ITEMS_PER_PAUSE, type Pausing, rootTree } from "./rooted-tree.ts";
+import { type AnyTree, rootTree } from "./rooted-tree.ts";
 
 /** What one node does with a group's packets. */
 export interface ForwardingEntry {

@@ -1,7 +1,9 @@
 // Finds the nodes whose upstream neighbour changes, in an order in which it is safe to change them.
+
+import { withoutPauses } from "../collections/pausing.ts";
 import type { Diff } from "../protocol/messages.ts";
 import { linkKey } from "../protocol/tree-state.ts";
-import { type AnyTree, append, rootTree, withoutPauses } from "./rooted-tree.ts";
+import { type AnyTree, append, rootTree } from "./rooted-tree.ts";
 
 export interface Installed {
   upstream: string | null;

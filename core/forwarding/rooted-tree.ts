@@ -1,3 +1,4 @@
+import { ITEMS_PER_PAUSE, type Pausing } from "../collections/pausing.ts";
 import type { Link, Position } from "../protocol/messages.ts";
 
 /** What a `Tree` and a `TreeState` have in common. */
@@ -16,15 +17,6 @@ export interface RootedNode {
   readonly downstream: string[];
   /** From the source, along the tree. */
   distance: number;
-}
-
-/** Work that pauses now and then, so that a daemon can serve others meanwhile. */
-export type Pausing<Result> = Generator<undefined, Result, void>;
-
-export const ITEMS_PER_PAUSE = 512;
-
-export function withoutPauses<Result>(work: Pausing<Result>): Result {
-  for (let step = work.next(); ; step = work.next()) if (step.done) return step.value;
 }
 
 /** Every node of the tree, each after its upstream neighbour. Throws unless the links are one tree. */

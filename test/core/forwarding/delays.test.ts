@@ -1,9 +1,9 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
+import { withoutPauses } from "../../../core/collections/pausing.ts";
 import { seededRandom } from "../../../core/collections/random.ts";
 import { listDelays } from "../../../core/forwarding/delays.ts";
 import { listForwarding } from "../../../core/forwarding/entries.ts";
-import { withoutPauses } from "../../../core/forwarding/rooted-tree.ts";
 import { DynamicTree } from "../../../core/group/dynamic-tree.ts";
 import { NodeNames } from "../../../core/network/node-names.ts";
 import { buildIndex } from "../../../core/network-index.ts";
