@@ -1,26 +1,68 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { CoordinatorHandler } from "../../cluster/coordinator.ts";
-import { packTexts, unpackTexts } from "../payload.ts";
+import { MessageQueue, MessageReader } from "./message-queue.ts";
 
-const MAX_FRAME_CHARACTERS = 1 << 20;
+/** What all senders together may leave unread in Redis: half of its default soft limit for a subscriber. */
+const RECEIVER_BUDGET_BYTES = 4 << 20;
+const MAX_WINDOW_BYTES = 1 << 20;
+/** Holds until the peer grants one. It is small, since what was sent before a break may still be unread. */
+const FIRST_WINDOW_BYTES = 16 << 10;
+const FRAMES_PER_WINDOW = 8;
+const ACKS_PER_WINDOW = 4;
+/** About what Redis wraps a published text in. */
+const ENVELOPE_BYTES = 100;
+const MAX_QUEUED_CHARACTERS = 256 << 20;
+const DRAIN_MS = 1000;
+const DRAIN_POLL_MS = 5;
 const SILENT_TICKS_BEFORE_BREAK = 8;
 const SILENT_TICKS_BEFORE_FORGETTING = 1200;
 
-interface Channel {
+const FRAME_HEADING = /^(\S+) (\d+) (\d+)\n/;
+const ACK = /^ack (\S+) (\d+) (\d+) (\d+)$/;
+
+/** All that a break forgets. */
+class Generation {
   /** Either side raises it on a loss, and the other follows. Frames of an earlier one are ignored. */
-  generation: number;
-  sentCount: number;
-  receivedCount: number;
+  readonly number: number;
+  readonly queue = new MessageQueue();
+  readonly reader = new MessageReader();
+  hasOverflowed = false;
+  sentCount = 0;
+  sentBytes = 0;
+  /** As the peer last told us. */
+  peerAck = { readBytes: 0, windowBytes: FIRST_WINDOW_BYTES };
+  receivedCount = 0;
+  receivedBytes = 0;
+  /** As we last told the peer. */
+  ownAck: { readBytes: number; windowBytes: number } | null = null;
+
+  constructor(number: number) {
+    this.number = number;
+  }
+}
+
+interface Channel {
+  readonly peer: string;
+  generation: Generation;
+  /** Null until the peer is heard. Version 1.0 knows neither acks nor pieces of messages. */
+  peerSendsAcks: boolean | null;
   silentTicks: number;
-  queue: string[];
-  queuedCharacters: number;
 }
 
 type Post = (peer: string, frame: string) => Promise<unknown>;
 type Listener = Pick<CoordinatorHandler, "message" | "channelBroken">;
 
+const bytesOf = (frame: string): number => Buffer.byteLength(frame) + ENVELOPE_BYTES;
+
 /**
- * Ordered messages between pairs of daemons, over a carrier that may lose or repeat frames. A frame is a line
- * of sender, generation and number, then its packed messages. Empty frames expose a loss at the tail.
+ * Ordered messages between pairs of daemons, over a carrier that may lose or repeat what it is given, and
+ * that holds only so much for a receiver.
+ *
+ *     SENDER GENERATION NUMBER \n PAYLOAD              a frame; empty ones expose a loss at the tail
+ *     ack SENDER GENERATION READ_BYTES WINDOW_BYTES    send on while less than the window is unread
+ *
+ * An ack precedes a generation's first frame, so a peer whose frames come without one does not know acks. It
+ * ignores ours, and is sent whole messages without a window.
  */
 export class Channels {
   private readonly daemonId: string;
@@ -36,83 +78,132 @@ export class Channels {
   }
 
   send(peer: string, text: string): void {
-    const channel = this.channelTo(peer);
-    channel.queue.push(text);
-    channel.queuedCharacters += text.length;
-    if (channel.queuedCharacters >= MAX_FRAME_CHARACTERS) this.postFrame(peer, channel);
+    const { generation } = this.channelTo(peer);
+    // The break waits for the flush: the caller may be in the middle of what a break undoes.
+    generation.hasOverflowed ||= generation.queue.characters > MAX_QUEUED_CHARACTERS;
+    if (!generation.hasOverflowed) generation.queue.push(text);
     if (this.isFlushDue) return;
     this.isFlushDue = true;
     setImmediate(() => this.flush());
   }
 
+  /** Sends what the windows allow. */
   flush(): void {
     this.isFlushDue = false;
-    for (const [peer, channel] of this.channelByPeer)
-      if (channel.queue.length > 0) this.postFrame(peer, channel);
+    for (const channel of this.channelByPeer.values()) {
+      if (channel.generation.hasOverflowed) this.break(channel.peer);
+      this.pump(channel);
+    }
   }
 
-  receive(frame: string): void {
-    const heading = /^(\S+) (\d+) (\d+)\n/.exec(frame);
-    if (!heading) return;
-    const [peer, generation, number] = [heading[1], Number(heading[2]), Number(heading[3])];
-    const channel = this.channelTo(peer);
-    if (generation < channel.generation) return;
-    if (generation > channel.generation) this.restart(peer, channel, generation);
-    if (number > channel.receivedCount) this.break(peer);
-    if (generation !== channel.generation || number !== channel.receivedCount) return;
-    channel.receivedCount++;
+  /** Sends all that is queued, unless a peer takes too long to read it. */
+  async drain(): Promise<void> {
+    this.flush();
+    const deadlineMs = performance.now() + DRAIN_MS;
+    const isQueued = ({ generation }: Channel): boolean => generation.queue.characters > 0;
+    while ([...this.channelByPeer.values()].some(isQueued) && performance.now() < deadlineMs) {
+      await sleep(DRAIN_POLL_MS);
+    }
+  }
+
+  receive(text: string): void {
+    const ack = ACK.exec(text);
+    const fields = ack ?? FRAME_HEADING.exec(text);
+    if (!fields) return;
+    const channel = this.channelTo(fields[1]);
+    const [generationNumber, count, windowBytes] = fields.slice(2).map(Number);
+    channel.peerSendsAcks ||= ack !== null;
+    if (generationNumber < channel.generation.number) return;
+    if (generationNumber > channel.generation.number) this.restart(channel, generationNumber);
+    const { generation } = channel;
+    if (ack) {
+      if (count >= generation.peerAck.readBytes) generation.peerAck = { readBytes: count, windowBytes };
+    } else if (count === generation.receivedCount) {
+      generation.receivedCount++;
+      generation.receivedBytes += bytesOf(text);
+    } else {
+      if (count > generation.receivedCount) this.break(channel.peer);
+      return;
+    }
     channel.silentTicks = 0;
-    const payload = frame.slice(heading[0].length);
-    if (payload !== "") for (const text of unpackTexts(payload)) this.listener.message(peer, text);
+    const { ownAck, receivedBytes } = generation;
+    if (!ownAck || receivedBytes - ownAck.readBytes >= ownAck.windowBytes / ACKS_PER_WINDOW) {
+      this.postAck(channel);
+    }
+    this.pump(channel);
+    if (ack) return;
+    const messages = generation.reader.read(text.slice(fields[0].length));
+    for (const message of messages) this.listener.message(channel.peer, message);
   }
 
   /** Silence is counted in ticks, so that a pause of our own is not blamed on the peers. */
   tick(livePeers: readonly string[]): void {
-    for (const peer of livePeers) this.postFrame(peer, this.channelTo(peer));
-    for (const [peer, channel] of this.channelByPeer) {
-      channel.silentTicks++;
-      if (channel.silentTicks % SILENT_TICKS_BEFORE_BREAK === 0 && channel.sentCount > 0) this.break(peer);
-      if (
-        channel.silentTicks > SILENT_TICKS_BEFORE_FORGETTING &&
-        channel.sentCount + channel.queue.length === 0
-      ) {
-        if (!livePeers.includes(peer)) this.channelByPeer.delete(peer);
-      }
+    for (const channel of livePeers.map((peer) => this.channelTo(peer))) {
+      // Neither waits for the window, so a channel that is held back is not taken for a silent one.
+      this.postAck(channel);
+      this.postFrame(channel, "");
     }
+    for (const [peer, channel] of this.channelByPeer) {
+      const isUsed = channel.generation.sentCount + channel.generation.queue.characters > 0;
+      if (++channel.silentTicks % SILENT_TICKS_BEFORE_BREAK === 0 && isUsed) this.break(peer);
+      if (channel.silentTicks > SILENT_TICKS_BEFORE_FORGETTING && !isUsed) this.channelByPeer.delete(peer);
+    }
+    this.flush();
   }
 
   break(peer: string): void {
     const channel = this.channelTo(peer);
-    this.restart(peer, channel, channel.generation + 1);
+    this.restart(channel, channel.generation.number + 1);
   }
 
-  private restart(peer: string, channel: Channel, generation: number): void {
-    Object.assign(channel, { generation, sentCount: 0, receivedCount: 0, queue: [], queuedCharacters: 0 });
-    this.listener.channelBroken(peer);
+  private restart(channel: Channel, generationNumber: number): void {
+    channel.generation = new Generation(generationNumber);
+    this.listener.channelBroken(channel.peer);
   }
 
-  private postFrame(peer: string, channel: Channel): void {
-    const { generation, queue } = channel;
-    const payload = queue.length > 0 ? packTexts(queue) : "";
-    channel.queue = [];
-    channel.queuedCharacters = 0;
-    this.post(peer, `${this.daemonId} ${generation} ${channel.sentCount++}\n${payload}`).catch(() => {
+  private pump(channel: Channel): void {
+    const { generation, peerSendsAcks } = channel;
+    const { queue, peerAck } = generation;
+    if (queue.characters === 0) return;
+    if (!generation.ownAck) this.postAck(channel);
+    const hasWindow = peerSendsAcks !== false;
+    const frameCharacters = Math.ceil(
+      (hasWindow ? peerAck.windowBytes : MAX_WINDOW_BYTES) / FRAMES_PER_WINDOW,
+    );
+    while (queue.characters > 0) {
+      if (hasWindow && generation.sentBytes - peerAck.readBytes >= peerAck.windowBytes) return;
+      // Whether a large message may be split shows when the peer is first heard.
+      if (peerSendsAcks === null && queue.nextLength > peerAck.windowBytes) return;
+      this.postFrame(channel, queue.take(frameCharacters, peerSendsAcks === true));
+    }
+  }
+
+  private postFrame(channel: Channel, payload: string): void {
+    const { peer, generation } = channel;
+    const frame = `${this.daemonId} ${generation.number} ${generation.sentCount++}\n${payload}`;
+    generation.sentBytes += bytesOf(frame);
+    this.post(peer, frame).catch(() => {
       // Later, so that a listener that sends again at once cannot starve the event loop.
       setTimeout(() => channel.generation === generation && this.break(peer), 50).unref();
     });
   }
 
+  /** The next tick makes up for one that is lost. */
+  private postAck({ peer, generation }: Channel): void {
+    let senderCount = 0;
+    for (const other of this.channelByPeer.values()) {
+      if (other.peer === peer || other.silentTicks < SILENT_TICKS_BEFORE_BREAK) senderCount++;
+    }
+    const windowBytes = Math.min(MAX_WINDOW_BYTES, Math.ceil(RECEIVER_BUDGET_BYTES / senderCount));
+    const { number, receivedBytes: readBytes } = generation;
+    generation.ownAck = { readBytes, windowBytes };
+    this.post(peer, `ack ${this.daemonId} ${number} ${readBytes} ${windowBytes}`).catch(() => {});
+  }
+
   private channelTo(peer: string): Channel {
     let channel = this.channelByPeer.get(peer);
     if (!channel) {
-      channel = {
-        generation: 0,
-        sentCount: 0,
-        receivedCount: 0,
-        silentTicks: 0,
-        queue: [],
-        queuedCharacters: 0,
-      };
+      channel = { peer, generation: new Generation(0), peerSendsAcks: null, silentTicks: 0 };
       this.channelByPeer.set(peer, channel);
     }
     return channel;

@@ -53,4 +53,133 @@ test("messages come once and in order, both sides hear of every loss, and the ch
   fc.assert(property, { seed: 1, numRuns: 1000 });
 });
 
+const MB = 1 << 20;
+
+/** Daemons whose frames wait in each receiver's `unread`, as they do in Redis. */
+function carrier(...ids) {
+  const byId = new Map();
+  for (const id of ids) {
+    const self = { id, unread: [], heard: [], breakCount: 0 };
+    self.channels = new Channels(id, async (peer, frame) => byId.get(peer).unread.push(frame), {
+      message: (from, text) => self.heard.push([from, text]),
+      channelBroken: () => self.breakCount++,
+    });
+    self.tick = () => self.channels.tick(ids.filter((other) => other !== id));
+    self.read = () => {
+      for (const frame of self.unread.splice(0)) self.channels.receive(Buffer.from(frame).toString());
+    };
+    self.unreadBytes = () => self.unread.reduce((sum, frame) => sum + Buffer.byteLength(frame), 0);
+    byId.set(id, self);
+  }
+  return [...byId.values()];
+}
+
+/** Returns the most that any daemon had unread. */
+function settle(daemons) {
+  let mostBytes = 0;
+  for (const { channels } of daemons) channels.flush();
+  while (daemons.some(({ unread }) => unread.length > 0)) {
+    for (const daemon of daemons) {
+      mostBytes = Math.max(mostBytes, daemon.unreadBytes());
+      daemon.read();
+    }
+  }
+  return mostBytes;
+}
+
+function acquainted(...ids) {
+  const daemons = carrier(...ids);
+  for (const daemon of daemons) daemon.tick();
+  settle(daemons);
+  return daemons;
+}
+
+test("large messages arrive whole, wherever they are split, even as the first on a channel", () => {
+  const [left, right] = carrier("left", "right");
+  const texts = ["x".repeat(5 * MB), "", `a${"😀".repeat(MB)}`, "\n\x1e\ud800".repeat(MB / 4), "p", "end"];
+  for (const text of texts) left.channels.send("right", text);
+  assert.ok(settle([left, right]) < 2 * MB);
+  assert.equal(right.heard.length, texts.length);
+  assert.ok(texts.every((text, at) => right.heard[at][1] === text));
+  assert.equal(left.breakCount + right.breakCount, 0);
+});
+
+test("many senders together leave less unread than Redis's soft limit", () => {
+  const daemons = acquainted(...Array.from({ length: 13 }, (_, index) => `d${index}`));
+  const [receiver, ...senders] = daemons;
+  for (const { channels } of senders) channels.send(receiver.id, "€".repeat(MB));
+  assert.ok(settle(daemons) < 6 * MB);
+  assert.equal(receiver.heard.length, senders.length);
+});
+
+test("a break forgets half a message", () => {
+  const [left, right] = acquainted("left", "right");
+  left.channels.send("right", "x".repeat(3 * MB));
+  left.channels.flush();
+  right.read();
+  left.channels.break("right");
+  left.channels.send("right", "next");
+  settle([left, right]);
+  assert.deepEqual(right.heard, [["left", "next"]]);
+  assert.equal(right.breakCount, 1);
+});
+
+test("neither a trickle nor a slow reader is taken for silence, and a tick makes up for lost acks", () => {
+  const [left, right] = acquainted("left", "right");
+  for (let round = 0; round < 40; round++) {
+    left.channels.send("right", round === 20 ? "x".repeat(30 * MB) : "small");
+    left.tick();
+    right.read();
+    left.unread.length = 0;
+    right.tick();
+    left.read();
+  }
+  assert.equal(right.heard.length, 20);
+  settle([left, right]);
+  assert.deepEqual([right.heard.length, left.breakCount, right.breakCount], [40, 0, 0]);
+});
+
+test("a peer that does not read is left little, however often the channel breaks", () => {
+  const [left, right] = acquainted("left", "right");
+  for (let round = 0; round < 80; round++) {
+    left.channels.send("right", "x".repeat(MB));
+    left.tick();
+  }
+  assert.equal(left.breakCount, 10);
+  assert.ok(right.unreadBytes() < 2 * MB);
+});
+
+test("too long a queue breaks the channel, though not inside the call that sends", () => {
+  const [left, right] = acquainted("left", "right");
+  const text = "x".repeat(MB);
+  for (let count = 0; count < 300; count++) left.channels.send("right", text);
+  assert.equal(left.breakCount, 0);
+  left.channels.flush();
+  left.channels.send("right", "next");
+  settle([left, right]);
+  assert.deepEqual([right.heard, left.breakCount, right.breakCount], [[["left", "next"]], 1, 1]);
+});
+
+test("draining sends what the window held back", async () => {
+  const [left, right] = acquainted("left", "right");
+  left.channels.send("right", "x".repeat(2 * MB));
+  setImmediate(() => settle([left, right]));
+  await left.channels.drain();
+  right.read();
+  assert.equal(right.heard.length, 1);
+});
+
+test("a daemon of version 1.0 is heard, and gets whole messages without sending acks", () => {
+  const [left, old] = carrier("left", "old");
+  const large = "x".repeat(3 * MB);
+  for (const text of [large, large]) left.channels.send("old", text);
+  left.channels.flush();
+  left.channels.receive("old 0 0\ntone\x1etwo");
+  assert.deepEqual(left.heard.flat(), ["old", "one", "old", "two"]);
+  // That version ignores whatever does not begin like this.
+  const frames = old.unread.filter((frame) => /^(\S+) (\d+) (\d+)\n/.test(frame));
+  assert.equal(frames.length, 2);
+  assert.ok(frames.every((frame, number) => frame === `left 0 ${number}\nt${large}`));
+});
+
 test.run();
