@@ -1,6 +1,7 @@
 import { createHash, randomBytes, randomInt } from "node:crypto";
 import { once } from "node:events";
-import { readdir, realpath, rename, rm, symlink } from "node:fs/promises";
+import { existsSync } from "node:fs";
+import { open, readdir, realpath, rename, rm, symlink } from "node:fs/promises";
 import net from "node:net";
 import os from "node:os";
 import path from "node:path";
@@ -23,20 +24,32 @@ const uniqueName = (): string => `lock-${randomBytes(6).toString("hex")}`;
  */
 export async function lockFolder(folder: string): Promise<Unlock | null> {
   if (process.platform === "win32") return lockWithPipe(folder);
-  const isLong = Buffer.byteLength(folder) > MAX_FOLDER_BYTES;
-  const shortPath = isLong ? path.join(os.tmpdir(), uniqueName()) : folder;
-  if (isLong) await symlink(folder, shortPath);
+  const shortcut = await shortcutTo(folder);
   try {
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-      const unlock = await contend(folder, shortPath);
+      const unlock = await contend(folder, shortcut.path);
       if (unlock) return unlock;
       // Contenders that saw each other have all stepped back.
       await sleep(randomInt(10, 80));
     }
     return null;
   } finally {
-    if (isLong) await rm(shortPath);
+    await shortcut.remove();
   }
+}
+
+/** A path to the folder that is short enough for its sockets. Linux has one that needs nothing written. */
+async function shortcutTo(folder: string): Promise<{ path: string; remove(): Promise<void> }> {
+  const isShort = (text: string): boolean => Buffer.byteLength(text) <= MAX_FOLDER_BYTES;
+  if (isShort(folder)) return { path: folder, remove: async () => {} };
+  if (process.platform === "linux" && existsSync("/proc/self/fd")) {
+    const handle = await open(folder, "r");
+    return { path: `/proc/self/fd/${handle.fd}`, remove: () => handle.close() };
+  }
+  const preferred = path.join(os.tmpdir(), uniqueName());
+  const link = isShort(preferred) ? preferred : path.join("/tmp", uniqueName());
+  await symlink(folder, link);
+  return { path: link, remove: () => rm(link) };
 }
 
 async function contend(folder: string, shortPath: string): Promise<Unlock | null> {
