@@ -1,10 +1,11 @@
-import { destination, type Logger, pino, stdTimeFunctions } from "pino";
+import { type Logger, pino, stdTimeFunctions } from "pino";
+import { standardError } from "./output.ts";
 
 const UNPRINTABLE = /(?!\n)[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu;
 
 /** JSON lines on standard error. */
 export function createLogger(level: string): Logger {
-  return pino(
+  const logger = pino(
     {
       level,
       base: null,
@@ -12,8 +13,11 @@ export function createLogger(level: string): Logger {
       formatters: { level: (label) => ({ level: label }) },
       hooks: { streamWrite: escapeUnprintable },
     },
-    destination({ fd: 2, sync: true }),
+    standardError,
   );
+  standardError.onDropped = (lineCount) =>
+    logger.error({ lineCount }, "dropped log lines that could not be written");
+  return logger;
 }
 
 /** JSON leaves C1 controls and direction marks raw, and terminals obey them. The line parses as before. */

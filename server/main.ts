@@ -2,6 +2,7 @@
 import { CommanderError } from "commander";
 import { InputError, messageOf } from "../core/protocol/errors.ts";
 import "./heap-tuning.ts";
+import { standardError } from "./output.ts";
 import { parseOptions } from "./startup/options.ts";
 
 const EXIT_FAILURE = 1;
@@ -23,7 +24,7 @@ try {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : EXIT_BAD_INPUT;
   } else {
-    console.error(`steinerd: ${explain(error)}`);
+    standardError.write(`steinerd: ${explain(error)}\n`);
     process.exitCode = error instanceof InputError ? EXIT_BAD_INPUT : EXIT_FAILURE;
   }
 }
