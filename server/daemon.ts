@@ -2,23 +2,28 @@ import { once } from "node:events";
 import type { Logger } from "pino";
 import type { Network } from "../core/network/network.ts";
 import { indexByteLength } from "../core/network-index.ts";
+import { SteinerError } from "../core/protocol/errors.ts";
 import { loadAccess } from "./access/load-access.ts";
 import { ClusteredGroups } from "./cluster/clustered-groups.ts";
 import { DEFAULT_QUERY_LIMITS, type QueryLimits } from "./limits.ts";
 import { createLogger } from "./logger.ts";
 import { NetworkMap } from "./map/network-map.ts";
 import { describeLiveNetwork } from "./network/live-info.ts";
+import { standardOutput } from "./output.ts";
 import { QueryPool } from "./queries/query-pool.ts";
 import { openSharedIndex } from "./queries/shared-indexes.ts";
 import { Api } from "./rpc/api.ts";
 import { Sessions, type SessionsOptions } from "./sessions/sessions.ts";
 import { buildIndexInWorker, type SharedIndex } from "./startup/build-index.ts";
-import { loadNetwork, loadOpeningCosts } from "./startup/load-network.ts";
+import { type LoadedNetwork, loadNetwork, loadOpeningCosts } from "./startup/load-network.ts";
 import { describeNetwork } from "./startup/network-info.ts";
 import { obtainIndex } from "./startup/obtain-index.ts";
 import type { Options } from "./startup/options.ts";
 import { showProgress } from "./startup/progress.ts";
+import { waitForStore } from "./startup/wait-for-store.ts";
 import { openStore } from "./stores/open-store.ts";
+import { startFault } from "./stores/redis/start-faults.ts";
+import type { Store } from "./stores/store.ts";
 import { Listener } from "./transport/listener.ts";
 
 const DAY_MS = 86_400_000;
@@ -34,7 +39,7 @@ export async function runDaemon(options: Options, stop: AbortSignal): Promise<vo
   try {
     const url = await listener.listen(options.host, options.port);
     logger.info({ url, network: options.network ?? "demo" }, "starting");
-    await serve(options, api, logger, stop, () => console.log(`steinerd listening on ${url}`));
+    await serve(options, api, logger, stop, () => standardOutput.write(`steinerd listening on ${url}\n`));
   } catch (error) {
     const wasInterrupted = stop.aborted && error instanceof Error && error.name === "AbortError";
     if (!wasInterrupted) throw error;
@@ -52,45 +57,14 @@ async function serve(
   stop: AbortSignal,
   onReady: () => void,
 ): Promise<void> {
-  const { network, fingerprint } = await loadNetwork(options, stop);
+  const loaded = await loadNetwork(options, stop);
+  const { network } = loaded;
   for (const warning of network.warnings) logger.warn(warning);
   const costByNode = await loadOpeningCosts(options, network);
   stop.throwIfAborted();
-  const { dataDir, epsilon, redis: redisUrl } = options;
-  const store = await openStore({
-    dataDir,
-    redisUrl,
-    redisCa: options.redisCa,
-    waitReplicas: options.waitReplicas,
-    leaseMs: options.leaseMs,
-    networkFingerprint: fingerprint,
-    migrate: options.migrate,
-    observer: api.activity,
-    logger,
-  });
+  const { store, groups, indexData } = await restore(loaded, options, api, logger, stop);
   try {
-    const { data: indexData } = await obtainIndex(network.topology, {
-      index: options.index,
-      epsilon,
-      dataDir,
-      build: () => buildIndex(network, epsilon, api, logger, stop),
-      logger,
-      signal: stop,
-    });
-    api.shut({ status: "restoring" });
     const networkInfo = describeNetwork(network, indexByteLength(indexData));
-    const groups = await openGroups({
-      network,
-      index: openSharedIndex(network.topology, indexData),
-      buildIndex: async (graph, signal) =>
-        openSharedIndex(graph, (await buildIndexInWorker(graph, { epsilon, signal })).data),
-      store,
-      logger,
-      defaultSlack: options.slack,
-      maxGroups: options.maxGroups,
-      maxTokenHolds: options.maxTokenHolds,
-      historyRetentionMs: options.historyDays * DAY_MS,
-    });
     const queries = new QueryPool({
       network: { names: network.names, isMatrix: network.isMatrix, costByNode },
       watchIndex: () => groups.liveNetwork.watchIndex(),
@@ -103,7 +77,10 @@ async function serve(
       api.open({ network, map, groups, liveNetwork: groups.liveNetwork, queries, networkInfo, store });
       // A Redis URL may hold a password, so it stays out of the log.
       const liveInfo = describeLiveNetwork(networkInfo, groups.liveNetwork.view);
-      logger.info({ ...liveInfo, warnings: undefined, store: redisUrl ? "redis" : dataDir }, "ready");
+      logger.info(
+        { ...liveInfo, warnings: undefined, store: options.redis ? "redis" : options.dataDir },
+        "ready",
+      );
       onReady();
       await once(stop, "abort");
       logger.info("stopping");
@@ -116,9 +93,92 @@ async function serve(
   }
 }
 
-function openGroups(options: SessionsOptions): Promise<Sessions | ClusteredGroups> {
-  const { coordinator } = options.store;
-  return coordinator ? ClusteredGroups.open(options, coordinator) : Sessions.open(options);
+interface Restored {
+  readonly store: Store;
+  readonly groups: Sessions | ClusteredGroups;
+  readonly indexData: SharedIndex["data"];
+}
+
+/** Opens the store, the index and the groups. When Redis fails on the way, it starts over with that index. */
+function restore(
+  { network, fingerprint }: LoadedNetwork,
+  options: Options,
+  api: Api,
+  logger: Logger,
+  stop: AbortSignal,
+): Promise<Restored> {
+  const { dataDir, epsilon } = options;
+  let index: SharedIndex | undefined;
+  const attempt = async (): Promise<Restored> => {
+    const store = await openStore({
+      dataDir,
+      redisUrl: options.redis,
+      redisCa: options.redisCa,
+      redisCert: options.redisCert,
+      redisKey: options.redisKey,
+      waitReplicas: options.waitReplicas,
+      leaseMs: options.leaseMs,
+      networkFingerprint: fingerprint,
+      migrate: options.migrate,
+      observer: api.activity,
+      logger,
+      signal: stop,
+    });
+    try {
+      if (!index) api.shut({ status: "starting" });
+      index ??= await obtainIndex(network.topology, {
+        index: options.index,
+        epsilon,
+        dataDir,
+        build: () => buildIndex(network, epsilon, api, logger, stop),
+        logger,
+        signal: stop,
+      });
+      stop.throwIfAborted();
+      api.shut({ status: "restoring" });
+      const sessionsOptions: SessionsOptions = {
+        network,
+        index: openSharedIndex(network.topology, index.data),
+        buildIndex: async (graph, signal) =>
+          openSharedIndex(graph, (await buildIndexInWorker(graph, { epsilon, signal })).data),
+        store,
+        logger,
+        defaultSlack: options.slack,
+        maxGroups: options.maxGroups,
+        maxTokenHolds: options.maxTokenHolds,
+        historyRetentionMs: options.historyDays * DAY_MS,
+      };
+      return { store, groups: await openGroups(sessionsOptions, store, stop), indexData: index.data };
+    } catch (error) {
+      await store.close();
+      throw error;
+    }
+  };
+  const onWait = (reason: string, isNew: boolean): void => {
+    api.shut({ status: "waiting-for-store", reason });
+    if (isNew) logger.warn({ reason }, "waiting for the store");
+  };
+  return waitForStore(attempt, onWait, stop);
+}
+
+async function openGroups(
+  options: SessionsOptions,
+  store: Store,
+  stop: AbortSignal,
+): Promise<Sessions | ClusteredGroups> {
+  if (!store.coordinator) return Sessions.open(options);
+  // Closing ends the calls that wait for a Redis that is away. The caller hears how it went.
+  const giveUp = (): void => void store.close().catch(() => {});
+  stop.addEventListener("abort", giveUp);
+  try {
+    return await ClusteredGroups.open(options, store.coordinator);
+  } catch (error) {
+    throw error instanceof SteinerError && error.reason === "UNAVAILABLE"
+      ? startFault(error, "Redis")
+      : error;
+  } finally {
+    stop.removeEventListener("abort", giveUp);
+  }
 }
 
 function queryLimitsOf(options: Options): QueryLimits {

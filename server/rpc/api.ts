@@ -14,6 +14,7 @@ const MAX_COMPARED_LENGTH = 64;
 /** What `/readyz` reports. */
 export type Readiness =
   | { readonly status: "starting" | "restoring" | "ready" | "store-unavailable" | "stopping" }
+  | { readonly status: "waiting-for-store"; readonly reason: string }
   | { readonly status: "indexing"; readonly stage: string; readonly fraction: number };
 
 /** The one door to the methods, whichever route a call came by. It is shut until the daemon is ready. */

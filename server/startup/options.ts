@@ -17,6 +17,8 @@ export interface Options extends Limits {
   readonly dataDir: string;
   readonly redis?: string;
   readonly redisCa?: string;
+  readonly redisCert?: string;
+  readonly redisKey?: string;
   readonly waitReplicas: number;
   readonly leaseMs: number;
   readonly tokens?: string;
@@ -38,12 +40,17 @@ export interface Options extends Limits {
 }
 
 const VARIABLE_PREFIX = "STEINERD_";
+/** What Kubernetes puts in NAME_PORT for each Service, and Docker for each link. */
+const SERVICE_ADDRESS = /^(tcp|udp|sctp):\/\//;
 const DAY_MS = 86_400_000;
 const NEED_A_NETWORK = ["format", "weight", "coordinates"] as const;
 const NEEDS = [
   ["--tls-cert", "tlsCert", "--tls-key", "tlsKey"],
   ["--tls-key", "tlsKey", "--tls-cert", "tlsCert"],
   ["--redis-ca", "redisCa", "--redis", "redis"],
+  ["--redis-cert", "redisCert", "--redis", "redis"],
+  ["--redis-cert", "redisCert", "--redis-key", "redisKey"],
+  ["--redis-key", "redisKey", "--redis-cert", "redisCert"],
   ["--wait-replicas", "waitReplicas", "--redis", "redis"],
 ] as const;
 /** Timers and `ws` take 32-bit numbers. */
@@ -98,6 +105,8 @@ function flags(): Option[] {
     ),
     new Option("--redis <url>", "store groups in Redis instead of files, which several daemons may share"),
     new Option("--redis-ca <file>", "the certificates to trust for a rediss:// URL, as PEM"),
+    new Option("--redis-cert <file>", "the client certificate to show to a rediss:// URL, as PEM"),
+    new Option("--redis-key <file>", "the client certificate's private key, as PEM"),
     new Option("--wait-replicas <count>", "how many Redis replicas must have a write before it is answered")
       .default(0)
       .argParser(wholeNumber(0, 100)),
@@ -194,6 +203,7 @@ export function parseOptions(args: readonly string[]): Options {
  */
 function isSwitchedOff(flag: Option, variable: string, command: Command): boolean {
   const value = process.env[variable];
+  if (variable.endsWith("_PORT") && SERVICE_ADDRESS.test(value ?? "")) return true;
   if (value === undefined || !flag.isBoolean()) return value === "";
   if (/^(|0|false|no|off)$/i.test(value)) return true;
   if (/^(1|true|yes|on)$/i.test(value)) return false;

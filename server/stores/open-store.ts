@@ -9,6 +9,9 @@ export interface StoreOptions {
   readonly redisUrl?: string;
   /** A file of certificates to trust for `rediss://`. */
   readonly redisCa?: string;
+  /** The files of a client certificate and its key, for `rediss://`. */
+  readonly redisCert?: string;
+  readonly redisKey?: string;
   /** How many replicas must have a write before it counts as stored. */
   readonly waitReplicas?: number;
   /** How long a silent daemon keeps its buckets. */
@@ -17,12 +20,17 @@ export interface StoreOptions {
   /** Adopts data stored for another network, in place of refusing it. */
   readonly migrate?: boolean;
   readonly logger: Logger;
+  /** Gives up connecting to Redis. It means nothing to a store that is open. */
+  readonly signal?: AbortSignal;
   readonly observer?: CommitObserver;
   /** The size at which the file store starts a new log file. */
   readonly segmentBytes?: number;
 }
 
-/** Throws an InputError, having changed nothing, when the place is in use or holds data that is not ours. */
+/**
+ * Throws an InputError, having changed nothing, when the place is in use or holds data that is not ours, and
+ * RedisNotReady when a later try may succeed.
+ */
 export async function openStore(options: StoreOptions): Promise<Store> {
   const { dataDir, redisUrl, networkFingerprint, logger, segmentBytes = 16 << 20 } = options;
   const wanted = { fingerprint: networkFingerprint, migrate: options.migrate ?? false };

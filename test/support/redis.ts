@@ -93,6 +93,7 @@ export async function startRedis(extraArguments = [], leadingArguments = []) {
       const admin = new Redis(port, "127.0.0.1", {
         password,
         protocol: 2,
+        enableReadyCheck: false,
         retryStrategy: null,
         commandTimeout: 5000,
       });

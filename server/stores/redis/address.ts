@@ -1,8 +1,13 @@
 import { InputError } from "../../../core/protocol/errors.ts";
 
+export interface Host {
+  readonly host: string;
+  readonly port: number;
+}
+
 export interface RedisAddress {
-  /** The server, or the Sentinels when `masterName` is set. */
-  readonly hosts: { host: string; port: number }[];
+  /** The server, some nodes of a cluster, or the Sentinels when `masterName` is set. */
+  readonly hosts: Host[];
   readonly masterName: string | undefined;
   readonly isTls: boolean;
   readonly db: number;
@@ -19,7 +24,7 @@ const HOST_PARTS = /^(?:\[([\da-fA-F:.]+)\]|([\w.-]+))(?::(\d{1,5}))?$/;
 /** The URL may hold a password in any place when it is malformed, so no part of it is repeated. */
 const malformed = (): InputError =>
   new InputError(
-    "--redis must look like redis://[USER:PASSWORD@]HOST[:PORT][/DATABASE] or " +
+    "--redis must look like redis://[USER:PASSWORD@]HOST[:PORT][/DATABASE], with commas between the hosts of a cluster, or " +
       "redis+sentinel://[USER:PASSWORD@]HOST:PORT,HOST:PORT/MASTER[/DATABASE], with rediss for TLS. " +
       "Percent-encode any / ? % in the password.",
   );
@@ -32,7 +37,7 @@ function decode(text: string | undefined): string | undefined {
   }
 }
 
-function parseHost(text: string, defaultPort: number): { host: string; port: number } {
+function parseHost(text: string, defaultPort: number): Host {
   const parts = HOST_PARTS.exec(text);
   const port = Number(parts?.[3] ?? defaultPort);
   if (!parts || port < 1 || port > 65535) throw malformed();
@@ -45,7 +50,7 @@ export function parseAddress(url: string): RedisAddress {
   const [, tls, sentinel, username, password, hostList, path = "", query = ""] = parts;
   const hosts = hostList.split(",").map((host) => parseHost(host, sentinel ? 26379 : 6379));
   const pathParts = (sentinel ? /^\/([^/]+)(?:\/(\d*))?$/ : /^()\/?(\d*)$/).exec(path);
-  if (!pathParts || (!sentinel && hosts.length > 1)) throw malformed();
+  if (!pathParts) throw malformed();
   const credentials: RedisAddress["credentials"] = { username: decode(username), password: decode(password) };
   for (const setting of query.split("&").filter(Boolean)) {
     const [name, ...value] = setting.split("=");

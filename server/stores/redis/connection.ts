@@ -1,22 +1,29 @@
-import { readFile } from "node:fs/promises";
+import type { ConnectionOptions } from "node:tls";
 import { Cluster, Redis, type RedisOptions } from "ioredis";
 import type { Logger } from "pino";
-import { InputError, messageOf } from "../../../core/protocol/errors.ts";
+import { messageOf } from "../../../core/protocol/errors.ts";
 import { parseAddress, type RedisAddress } from "./address.ts";
+import { examine, type Visit } from "./examine.ts";
 import { SCRIPTS } from "./scripts.ts";
+import { endpointOf, loadTls, NamingSentinelConnector, nameAnnouncedServers, type TlsFiles } from "./tls.ts";
 
 const COMMAND_TIMEOUT_MS = 3000;
 const RECONNECT_DELAY_MS = 200;
+/** How long a Sentinel or a cluster's seed may keep us from trying the next. */
+const HOST_TIMEOUT_MS = 1000;
 
 export type Client = Redis | Cluster;
 export type ScriptName = keyof typeof SCRIPTS;
 
 /** A cluster client retries and queues for as long as it likes, whatever its nodes' timeouts. */
-export function withinDeadline<Result>(reply: Promise<Result>): Promise<Result> {
+export function withinDeadline<Result>(
+  reply: Promise<Result>,
+  timeoutMs = COMMAND_TIMEOUT_MS,
+): Promise<Result> {
   return new Promise((resolve, reject) => {
-    const giveUp = () => reject(new Error(`no answer in ${COMMAND_TIMEOUT_MS} ms`));
+    const giveUp = () => reject(new Error(`no answer in ${timeoutMs} ms`));
     // After a blocked event loop timers run first, so a reply that has arrived gets one turn to be seen.
-    const timer = setTimeout(() => setImmediate(giveUp), COMMAND_TIMEOUT_MS);
+    const timer = setTimeout(() => setImmediate(giveUp), timeoutMs);
     reply.then(resolve, reject).finally(() => clearTimeout(timer));
   });
 }
@@ -31,35 +38,46 @@ export function runScript<Reply>(
   return withinDeadline(scripted[name]([String(keys.length)].concat(keys, values)));
 }
 
-function optionsFor(address: RedisAddress, ca: Buffer | undefined, connectionName: string): RedisOptions {
-  const tls = address.isTls ? { ca } : undefined;
-  const options: RedisOptions = {
+function optionsFor(address: RedisAddress, connectionName: string): RedisOptions {
+  return {
     ...address.credentials,
     db: address.db,
-    tls,
     connectionName,
     lazyConnect: true,
     connectTimeout: COMMAND_TIMEOUT_MS,
     // Notices a peer that vanished without closing the connection.
     socketTimeout: 2 * COMMAND_TIMEOUT_MS,
     disconnectTimeout: 100,
+    maxLoadingRetryTime: RECONNECT_DELAY_MS,
     // Commands ride out a short break and are sent again, which the scripts make harmless.
     maxRetriesPerRequest: 8,
     // The primary has become a replica, and its name may lead to the new one by now.
     reconnectOnError: (error) => error.message.includes("READONLY"),
   };
-  if (address.masterName === undefined) return options;
-  return {
-    ...options,
+}
+
+function sentinelOptionsFor(address: RedisAddress, tls: ConnectionOptions | undefined): RedisOptions {
+  const options: RedisOptions = {
     sentinels: address.hosts,
     name: address.masterName,
-    sentinelTLS: tls,
-    enableTLSForSentinelMode: address.isTls,
-    sentinelCommandTimeout: 1000,
+    sentinelCommandTimeout: HOST_TIMEOUT_MS,
     sentinelRetryStrategy: () => RECONNECT_DELAY_MS,
     sentinelReconnectStrategy: () => 1000,
     failoverDetector: true,
   };
+  if (!tls) return options;
+  const natMap = nameAnnouncedServers(tls);
+  return { ...options, tls, enableTLSForSentinelMode: true, natMap, Connector: NamingSentinelConnector };
+}
+
+/**
+ * ioredis reports a refused SELECT only as an event, and would carry on in database 0. The event comes before
+ * any waiting command is sent, so ending the connection here keeps them all for one that has the database.
+ */
+function insistOnDatabase(client: Redis): Redis {
+  return client.on("error", (error: Error & { command?: { name: string } }) => {
+    if (error.command?.name === "select") client.disconnect(true);
+  });
 }
 
 /** Opens connections to one Redis, whether a single server, a primary named by Sentinels, or a cluster. */
@@ -67,82 +85,96 @@ export class Connections {
   readonly place: string;
   isCluster = false;
   private readonly address: RedisAddress;
+  private readonly tls: ConnectionOptions | undefined;
   private readonly options: RedisOptions;
   private readonly clients = new Set<Client>();
+  private isClosed = false;
 
-  private constructor(address: RedisAddress, options: RedisOptions) {
+  private constructor(address: RedisAddress, tls: ConnectionOptions | undefined, connectionName: string) {
     this.address = address;
-    this.options = options;
+    this.tls = tls;
+    this.options = optionsFor(address, connectionName);
     this.place = address.place;
   }
 
-  static async to(url: string, caFile: string | undefined, connectionName: string): Promise<Connections> {
+  static async to(url: string, files: TlsFiles, connectionName: string): Promise<Connections> {
     const address = parseAddress(url);
-    if (caFile === undefined) return new Connections(address, optionsFor(address, undefined, connectionName));
-    if (!address.isTls) throw new InputError("--redis-ca needs a --redis URL that starts with rediss.");
-    const ca = await readFile(caFile).catch((error) => {
-      throw new InputError(`Cannot read --redis-ca (${messageOf(error)}).`);
-    });
-    return new Connections(address, optionsFor(address, ca, connectionName));
+    return new Connections(address, await loadTls(address.isTls, files), connectionName);
   }
 
   /** The first connection, which finds out what kind of Redis this is and reports its outages. */
   async openFirst(logger: Logger): Promise<Client> {
-    let client = await this.open();
-    const server = await withinDeadline(client.info());
-    if (/^redis_version:([0-5]\.|6\.[01]\.)/m.test(server)) throw new Error("it is older than 6.2");
-    if (/^redis_mode:sentinel/m.test(server)) throw new Error("it is a Sentinel: use redis+sentinel://");
-    if (/^cluster_enabled:1/m.test(server)) {
-      this.close(client);
-      this.isCluster = true;
-      client = await this.open();
-    }
-    let isAway = false;
+    this.isCluster = (await examine(this.address, this.visit)).isCluster;
+    const client = await this.open();
+    const causes = new Set<string>();
     client.on("error", (error) => {
-      if (!isAway) logger.error({ cause: messageOf(error) }, `lost ${this.place}`);
-      isAway = true;
+      const cause = messageOf(error);
+      if (!causes.has(cause)) logger.error({ cause }, `lost ${this.place}`);
+      causes.add(cause);
     });
     client.on("ready", () => {
-      if (isAway) logger.info(`${this.place} is back`);
-      isAway = false;
+      if (causes.size > 0) logger.info(`${this.place} is back`);
+      causes.clear();
     });
     return client;
   }
 
   async open(overrides: Pick<RedisOptions, "autoResendUnfulfilledCommands"> = {}): Promise<Client> {
     const client = this.create({ ...this.options, ...overrides });
-    this.clients.add(client);
     for (const [name, lua] of Object.entries(SCRIPTS)) client.defineCommand(name, { lua });
-    try {
-      // ioredis reports a missing database only as an event, and carries on in database 0.
-      await withinDeadline(
-        new Promise((resolve, reject) => client.on("error", reject).connect().then(resolve, reject)),
-      );
-    } catch (error) {
-      this.close(client);
-      throw error;
-    }
+    await this.connect(client, COMMAND_TIMEOUT_MS + (this.address.hosts.length - 1) * HOST_TIMEOUT_MS);
     return client;
   }
 
   close(client: Client): void {
-    this.clients.delete(client);
-    client.disconnect();
+    if (this.clients.delete(client)) client.disconnect();
   }
 
+  /** For good: none can be opened afterwards. */
   closeAll(): void {
+    this.isClosed = true;
     for (const client of this.clients) this.close(client);
   }
 
+  private readonly visit: Visit = async (server, overrides, ask) => {
+    const once = { enableReadyCheck: false, retryStrategy: null };
+    const client = new Redis({ ...this.options, ...overrides, ...endpointOf(server, this.tls), ...once });
+    await this.connect(client, COMMAND_TIMEOUT_MS);
+    return withinDeadline(ask(client)).finally(() => this.close(client));
+  };
+
+  private async connect(client: Client, timeoutMs: number): Promise<void> {
+    if (this.isClosed) throw new Error("the store is closed");
+    this.clients.add(client);
+    const connecting = new Promise((resolve, reject) => {
+      // A cluster client that first asks a dead node gets ready without settling its promise.
+      client.once("ready", resolve);
+      client.once("end", () => reject(new Error("the connection was closed")));
+      client.on("error", reject).connect().catch(reject);
+    });
+    try {
+      await withinDeadline(connecting, timeoutMs);
+    } catch (error) {
+      this.close(client);
+      throw error;
+    }
+  }
+
   private create(options: RedisOptions): Client {
-    const { hosts, masterName } = this.address;
+    const { address, tls } = this;
+    const endpoints = address.hosts.map((host) => endpointOf(host, tls));
     const retryStrategy = () => RECONNECT_DELAY_MS;
-    if (!this.isCluster) return new Redis({ ...options, ...(masterName ? {} : hosts[0]), retryStrategy });
-    return new Cluster(hosts, {
+    if (!this.isCluster) {
+      const way = address.masterName === undefined ? endpoints[0] : sentinelOptionsFor(address, tls);
+      return insistOnDatabase(new Redis({ ...options, ...way, retryStrategy }));
+    }
+    return new Cluster(endpoints, {
       redisOptions: options,
       lazyConnect: true,
       clusterRetryStrategy: retryStrategy,
       slotsRefreshInterval: 1000,
+      slotsRefreshTimeout: HOST_TIMEOUT_MS,
+      natMap: tls && nameAnnouncedServers(tls),
       // A certificate is checked against the name, so the name must not be resolved early.
       dnsLookup: (host, done) => done(null, host),
     });

@@ -1,6 +1,5 @@
 import { randomBytes } from "node:crypto";
 import type { Logger } from "pino";
-import { InputError, messageOf } from "../../../core/protocol/errors.ts";
 import type { Backend } from "../batching-store.ts";
 import { NEWEST_FORMAT, type WantedNetwork } from "../manifest.ts";
 import { Connections, checkSettings } from "./connection.ts";
@@ -11,9 +10,11 @@ import { Mailbox } from "./mailbox.ts";
 import { RedisBackend } from "./redis-backend.ts";
 import { RedisCoordinator } from "./redis-coordinator.ts";
 import { Roster } from "./roster.ts";
+import { startFault } from "./start-faults.ts";
+import type { TlsFiles } from "./tls.ts";
 
-interface RedisSettings {
-  readonly redisCa?: string;
+interface RedisSettings extends TlsFiles {
+  readonly signal?: AbortSignal;
   readonly waitReplicas?: number;
   readonly leaseMs?: number;
   readonly logger: Logger;
@@ -22,12 +23,15 @@ interface RedisSettings {
 export async function openRedisBackend(
   url: string,
   wanted: WantedNetwork,
-  { redisCa, waitReplicas = 0, leaseMs = 3000, logger }: RedisSettings,
+  { waitReplicas = 0, leaseMs = 3000, logger, signal, ...tlsFiles }: RedisSettings,
 ): Promise<Backend> {
   const daemonId = daemonIdOf(NEWEST_FORMAT, randomBytes(8).toString("hex"));
-  const connections = await Connections.to(url, redisCa, `steinerd-${daemonId}`);
+  const connections = await Connections.to(url, tlsFiles, `steinerd-${daemonId}`);
   const { place } = connections;
+  const giveUp = (): void => connections.closeAll();
+  signal?.addEventListener("abort", giveUp);
   try {
+    signal?.throwIfAborted();
     const data = await connections.openFirst(logger);
     // Heartbeats must not queue behind large loads.
     const control = await connections.open();
@@ -44,8 +48,8 @@ export async function openRedisBackend(
     return new RedisBackend({ connections, homes, leases, coordinator, roster, logger });
   } catch (error) {
     connections.closeAll();
-    if (error instanceof InputError) throw error;
-    const cause = messageOf(error) || "no answer";
-    throw new InputError(`Cannot use ${place} (${cause}). Check that it is running, and check --redis.`);
+    throw startFault(error, place);
+  } finally {
+    signal?.removeEventListener("abort", giveUp);
   }
 }

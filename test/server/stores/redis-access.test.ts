@@ -21,10 +21,14 @@ test("reads addresses, and never repeats a password", () => {
     credentials: { username: "me", password: "p/@:w", sentinelPassword: "s&" },
     place: "Redis at a,[::1]:7/main/2",
   });
+  assert.deepEqual(parseAddress("redis://a,b:7").hosts, [
+    { host: "a", port: 6379 },
+    { host: "b", port: 7 },
+  ]);
   for (const url of [
     "redis://:secret/x@a",
     "redis://:secret%@a",
-    "redis://a,b",
+    "redis://a,",
     "redis+sentinel://:secret@a",
     "redis://a?password=secret",
   ]) {
