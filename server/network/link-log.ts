@@ -40,6 +40,7 @@ export class LinkLog {
   /** Null until the store's snapshot has been read, or when it may be another by now. */
   private snapshot: { readonly format: number; readonly length: number } | null = null;
   private logLength = 0;
+  private isFirstRead = true;
 
   constructor(options: LinkLogOptions, onRevision: RevisionListener) {
     this.options = options;
@@ -55,8 +56,7 @@ export class LinkLog {
   async read(): Promise<void> {
     const { store } = this.options;
     const records = this.snapshot && (await store.readNetworkRecords(this.revision));
-    if (!records) return this.takeUp(await store.loadNetworkState());
-    for (const text of records) {
+    for (const text of records ?? (await this.takeUp(await store.loadNetworkState()))) {
       const { links } = parse(text);
       this.logLength += text.length;
       this.advance(this.revision + 1, withLinks(this.changes, links), links.map(keyOf));
@@ -78,18 +78,20 @@ export class LinkLog {
     this.advance(sequence, changes, links.map(keyOf));
   }
 
-  private async takeUp(stored: StoredNetwork | null): Promise<void> {
+  /** Returns the records that are new, which go one by one, so that each revision has repairs of its own. */
+  private async takeUp(stored: StoredNetwork | null): Promise<string[]> {
     const { network, logger } = this.options;
     const texts = stored ? [stored.text, ...(stored.records ?? [])] : [];
+    const newRecords = this.isFirstRead
+      ? []
+      : texts.splice(1 + Math.max(0, this.revision - (stored?.sequence ?? 0)));
     let revision = stored ? stored.sequence + texts.length - 1 : 0;
     const parts = texts.map(parse);
     if (revision < this.revision) {
       await this.writeSnapshot(this.revision, this.changes, revision);
-      logger.warn(
-        { revision: this.revision, storedRevision: revision },
-        "the store had lost link changes; put them back",
-      );
-      return;
+      const report = { revision: this.revision, storedRevision: revision };
+      logger.warn(report, "the store had lost link changes; put them back");
+      return [];
     }
     const latest = new Map(parts.flatMap(({ links }) => links.map((link) => [keyOf(link), link] as const)));
     const obsolete: ChangedLink[] = [];
@@ -105,13 +107,15 @@ export class LinkLog {
       await this.writeSnapshot(revision + 1, changes, revision++);
     } else {
       this.snapshot = { format: parts[0]?.format ?? FIRST_FORMAT, length: stored?.text.length ?? 0 };
-      this.logLength = (stored?.records ?? []).reduce((sum, text) => sum + text.length, 0);
+      this.logLength = texts.slice(1).reduce((sum, text) => sum + text.length, 0);
     }
     const keys = [...this.changes.merge(changes).keys()].filter((key) => {
       const [was, is] = [this.changes.get(key), changes.get(key)];
       return was?.weight !== is?.weight || was?.down !== is?.down;
     });
     if (revision !== this.revision || keys.length > 0) this.advance(revision, changes, keys);
+    this.isFirstRead = false;
+    return newRecords;
   }
 
   private async writeSnapshot(sequence: number, changes: ChangedLinks, follows: number): Promise<void> {
