@@ -24,6 +24,9 @@ export interface Coordinator {
   /** For a bucket that this daemon holds, a text that changes when its part of Redis is emptied. */
   birthOf(bucket: number): string | undefined;
 
+  /** Whether the bucket's shard of a Redis Cluster does not answer, so that waiting for an owner is pointless. */
+  isAway(bucket: number): boolean;
+
   /** Sorted, and with this daemon among them. */
   liveDaemons(): string[];
 

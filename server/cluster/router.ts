@@ -118,7 +118,10 @@ export class Router {
     lane.lastHeardMs = performance.now();
     if (message.type === "answer") routed.resolve(message.result);
     else if (message.type === "refusal") routed.reject(fromRefusal(message.refusal));
-    else {
+    else if (message.tenure === null && this.coordinator.isAway(lane.bucket)) {
+      lane.tenure = null;
+      for (const { request, reject } of [routed, ...lane.waiting.splice(0)]) reject(shardAway(request.group));
+    } else {
       lane.returned.push(routed);
       lane.tenure = message.tenure;
       if (message.tenure === null) lane.retryAtMs = lane.lastHeardMs + RETRY_MS;
@@ -184,6 +187,9 @@ export class Router {
         tenure.perform(operation, request, daemonId).then(resolve, reject);
       }
     } else if (owner !== null && owner !== daemonId) this.forward(lane, owner);
+    else if (this.coordinator.isAway(lane.bucket)) {
+      for (const { request, reject } of lane.waiting.splice(0)) reject(shardAway(request.group));
+    }
   }
 
   private forward(lane: Lane, owner: string): void {
@@ -233,6 +239,11 @@ export class Router {
     clearInterval(this.timer);
     this.timer = undefined;
   }
+}
+
+function shardAway(group: string): SteinerError {
+  const message = `the Redis shard that has group ${quote(group)} is away; retry shortly, a write with its key`;
+  return new SteinerError("UNAVAILABLE", message, { group });
 }
 
 function noOwner(group: string): SteinerError {

@@ -26,21 +26,26 @@ export class Survey {
     this.post = post;
   }
 
-  /** A bucket that moved meanwhile may be spoken for more than once, the latest last. */
+  /**
+   * A bucket that moved meanwhile may be spoken for more than once, the latest last. A repair goes without the
+   * buckets whose shard is away, since their groups are repaired as they load. A listing cannot.
+   */
   async ask(question: Question): Promise<Findings[]> {
     const deadlineMs = performance.now() + OWNER_WAIT_MS;
     const gathered: Findings[] = [];
-    const covered = new Set<number>();
+    const uncovered = new Set(Array(this.coordinator.bucketCount).keys());
     while (!this.isClosed) {
       const round = await Promise.all(
         this.coordinator.liveDaemons().map((one) => this.askOne(one, question)),
       );
       for (const findings of round.filter((one) => one !== null)) {
         gathered.push(findings);
-        for (const bucket of findings.buckets) covered.add(bucket);
+        for (const bucket of findings.buckets) uncovered.delete(bucket);
       }
-      if (covered.size === this.coordinator.bucketCount && !round.includes(null)) return gathered;
-      if (performance.now() > deadlineMs) {
+      const awayCount = [...uncovered].filter((bucket) => this.coordinator.isAway(bucket)).length;
+      const excusedCount = question.topic === "repair" ? awayCount : 0;
+      if (uncovered.size === excusedCount && !round.includes(null)) return gathered;
+      if (awayCount > excusedCount || performance.now() > deadlineMs) {
         throw new SteinerError(
           "UNAVAILABLE",
           "some groups have no daemon just now; it is safe to retry shortly",

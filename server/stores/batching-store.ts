@@ -1,4 +1,5 @@
 import type { Logger } from "pino";
+import { SteinerError } from "../../core/protocol/errors.ts";
 import type { Coordinator } from "../cluster/coordinator.ts";
 import { unavailable } from "./faults.ts";
 import { FIRST_FORMAT, NEWEST_FORMAT } from "./manifest.ts";
@@ -10,7 +11,14 @@ export type Write = Change & {
 };
 
 type Change =
-  | { readonly kind: "append"; readonly group: string; readonly sequence: number; readonly records: string[] }
+  | {
+      readonly kind: "append";
+      readonly group: string;
+      readonly sequence: number;
+      readonly records: string[];
+      /** Stored even when there is no room, since the group cannot be served without it. */
+      readonly isUpkeep?: boolean;
+    }
   | {
       readonly kind: "snapshot";
       readonly group: string;
@@ -19,8 +27,8 @@ type Change =
     }
   | { readonly kind: "delete"; readonly group: string };
 
-/** A write that did not fit the stored state, by its place in the batch. */
-export type Refusal = readonly [index: number, cause: string];
+/** A write that did not fit the stored state or the room left, by its place in the batch. */
+export type Refusal = readonly [index: number, cause: string, details?: { readonly full: true }];
 
 /** A place that keeps sessions. It is given one batch at a time. */
 export interface Backend
@@ -147,11 +155,21 @@ export class BatchingStore implements Store {
     return this.read(async () => (sequence < 1 ? null : this.backend.readLog(group, sequence)));
   }
 
-  append(group: string, sequence: number, records: readonly string[], format = FIRST_FORMAT): Promise<void> {
+  append(
+    group: string,
+    sequence: number,
+    records: readonly string[],
+    format = FIRST_FORMAT,
+    isUpkeep = false,
+  ): Promise<void> {
     if (records.length === 0) return this.read(async () => {});
     let characters = 0;
     for (const record of records) characters += record.length;
-    return this.enqueue({ kind: "append", group, sequence, records: records.slice() }, characters, format);
+    return this.enqueue(
+      { kind: "append", group, sequence, records: records.slice(), isUpkeep },
+      characters,
+      format,
+    );
   }
 
   saveSnapshot(group: string, snapshot: Snapshot, keepFrom: number, format = FIRST_FORMAT): Promise<void> {
@@ -216,6 +234,7 @@ export class BatchingStore implements Store {
       write.kind === "append" &&
       latest?.write.kind === "append" &&
       latest.write.leaseClock === write.leaseClock &&
+      latest.write.isUpkeep === write.isUpkeep &&
       latest.write.sequence + latest.write.records.length === write.sequence
     ) {
       for (const record of write.records) latest.write.records.push(record);
@@ -263,7 +282,7 @@ export class BatchingStore implements Store {
       const refusals = await this.backend.commit(batch.pending.map(({ write }) => write));
       if (batch.pending.length > 0) this.observer?.noteCommit(performance.now() - startMs);
       this.lastCommitFailed = false;
-      for (const [index, cause] of refusals) this.refuse(batch.pending[index], cause);
+      for (const refusal of refusals) this.refuse(batch.pending[refusal[0]], refusal);
       for (const { outcome } of batch.pending) outcome.resolve();
       for (const { write, outcome } of batch.networkStates) {
         const cause = await this.backend.commitNetworkState(write);
@@ -304,8 +323,9 @@ export class BatchingStore implements Store {
     this.probeTimer = null;
   }
 
-  private refuse({ write: { group }, outcome }: Pending, cause: string): void {
-    const error = unavailable(`it refused a write to group ${JSON.stringify(group)}: ${cause}`);
+  private refuse({ write: { group }, outcome }: Pending, [, cause, details]: Refusal): void {
+    const { message } = unavailable(`it refused a write to group ${JSON.stringify(group)}: ${cause}`);
+    const error = new SteinerError("UNAVAILABLE", message, { group, ...details });
     outcome.reject(error);
     for (const batch of this.waiting) {
       if (!batch.latestByGroup.delete(group)) continue;

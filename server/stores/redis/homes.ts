@@ -1,6 +1,7 @@
 import { type Client, runScript, type ScriptName, withinDeadline } from "./connection.ts";
-import { bucketPrefix, STORE_PREFIX } from "./keys.ts";
+import { bucketPrefix, originKey, STORE_PREFIX } from "./keys.ts";
 import { BARRIER } from "./scripts.ts";
+import { Shards } from "./shards.ts";
 import { SharedCall } from "./shared-call.ts";
 
 const WAIT_TIMEOUT_MS = 1000;
@@ -19,16 +20,26 @@ export class Homes {
   readonly client: Client;
   readonly isCluster: boolean;
   readonly replicaWait: ReplicaWait | null;
+  readonly shards: Shards;
   private readonly barrierByServer = new Map<string, { call: SharedCall; userCount: number }>();
 
   constructor(client: Client, isCluster: boolean, replicaWait: ReplicaWait | null) {
     this.client = client;
     this.isCluster = isCluster;
     this.replicaWait = replicaWait;
+    this.shards = new Shards(client);
   }
 
   of(bucket: number): string {
     return this.isCluster ? bucketPrefix(bucket) : STORE_PREFIX;
+  }
+
+  shardOf(bucket: number): string {
+    return this.shards.of(this.of(bucket));
+  }
+
+  isAway(bucket: number): boolean {
+    return this.shards.isAway(this.shardOf(bucket));
   }
 
   split(buckets: Iterable<number>): [home: string, buckets: number[]][] {
@@ -38,7 +49,21 @@ export class Homes {
   }
 
   /** Resolves once the wanted replicas have all that the script wrote or saw. */
-  async run<Reply extends [server: string, ...rest: unknown[]]>(
+  run<Reply extends [server: string, ...rest: unknown[]]>(
+    home: string,
+    name: ScriptName,
+    keys: readonly string[],
+    values: readonly string[],
+  ): Promise<Reply> {
+    return this.shards.unlessAway(home, () => this.send<Reply>(home, name, keys, values));
+  }
+
+  /** The one call that still goes to a shard that is away. */
+  async probe(home: string): Promise<void> {
+    await this.send(home, "readLeases", [originKey(home)], []);
+  }
+
+  private async send<Reply extends [server: string, ...rest: unknown[]]>(
     home: string,
     name: ScriptName,
     keys: readonly string[],
@@ -66,7 +91,7 @@ export class Homes {
 
 /** WAIT alone would succeed on a newly promoted server that never saw the write. */
 async function passBarrier(home: string, server: string, { client, count }: ReplicaWait): Promise<void> {
-  const pipeline = client.pipeline().eval(BARRIER, 1, `${home}origin`).wait(count, WAIT_TIMEOUT_MS);
+  const pipeline = client.pipeline().eval(BARRIER, 1, originKey(home)).wait(count, WAIT_TIMEOUT_MS);
   const [answeredBy, reachedCount] = ((await withinDeadline(pipeline.exec())) ?? []).map(([error, reply]) => {
     if (error) throw error;
     return reply;

@@ -16,6 +16,7 @@ export const channelOf = (daemonId: string): string => `steinerd:daemon:${daemon
  * the set that lists it share a slot, and one script can change them together. Part of the stored format.
  */
 export const BUCKET_COUNT = 256;
+export const BUCKETS: readonly number[] = Array.from({ length: BUCKET_COUNT }, (_, bucket) => bucket);
 
 /** Escapes UTF-16 code units, so that even lone surrogates keep names apart. */
 export const encodeName = (group: string): string =>

@@ -1,9 +1,11 @@
-import { randomBytes } from "node:crypto";
 import type { SinceLastHeld } from "../../cluster/coordinator.ts";
 import { unavailable } from "../faults.ts";
+import type { Durability } from "./durability.ts";
 import { Holdings, type Taking } from "./holdings.ts";
 import type { Homes } from "./homes.ts";
 import { leaseKey, originKey } from "./keys.ts";
+import type { Loss } from "./lease-scripts.ts";
+import { goesOnFrom, Origins, type SightingReply, sightingOf } from "./origins.ts";
 
 export interface Lease extends Taking {
   /** As stored: owner, fence and server. */
@@ -19,25 +21,22 @@ export const NOT_OWNER = "the group's lease has passed to another daemon, or is 
 export class Leases {
   /** Counts acquisitions, so that a write issued before one cannot go out under it. */
   clock = 0;
-  lossCount = 0;
+  readonly origins: Origins;
   readonly holdings = new Holdings();
   onLost: (bucket: number) => void = () => {};
   private readonly homes: Homes;
   private readonly daemonId: string;
-  private readonly isDurable: boolean;
   private readonly held = new Map<number, Lease>();
   /** Buckets that we do not hold, but that Redis may have in our name. */
   private readonly owed = new Set<number>();
-  /** Each home's birth and doubt at our last take. */
-  private readonly historyByHome = new Map<string, string>();
   private attemptCount = 0;
   private confirming: Map<number, Promise<void>> = new Map();
-  private nextCheck: Promise<Map<string, Promise<void>>> | null = null;
+  private nextCheck: Promise<Map<string, Promise<boolean>>> | null = null;
 
-  constructor(homes: Homes, daemonId: string, isDurable: boolean) {
+  constructor(homes: Homes, daemonId: string, durability: Durability) {
     this.homes = homes;
     this.daemonId = daemonId;
-    this.isDurable = isDurable;
+    this.origins = new Origins(homes, durability);
   }
 
   get(bucket: number): Lease | undefined {
@@ -52,27 +51,22 @@ export class Leases {
     this.onLost(lease.bucket);
   }
 
-  dropAll(): void {
-    for (const lease of [...this.held.values()]) this.drop(lease);
+  dropAll(isAffected: (bucket: number) => boolean = () => true): void {
+    for (const lease of [...this.held.values()]) if (isAffected(lease.bucket)) this.drop(lease);
   }
 
   /** Takes those of one home's buckets that are free or held by `dead`. Returns who holds the others. */
   async take(home: string, buckets: readonly number[], dead: readonly string[]): Promise<string[]> {
+    const claim = await this.origins.claim(home);
     for (const bucket of buckets) this.owed.add(bucket);
-    const promises = [this.isDurable, this.homes.replicaWait !== null].map((holds) => (holds ? "1" : "0"));
-    const values = [
-      this.daemonId,
-      String(++this.attemptCount),
-      ...promises,
-      randomBytes(8).toString("hex"),
-      ...dead,
-    ];
-    const [server, birth, doubt, texts, predecessors] = await this.homes.run<
-      [string, string, string, string[], string[]]
-    >(home, "takeLeases", keysOf(home, buckets), values);
-    const history = `${birth} ${doubt}`;
-    if (history !== (this.historyByHome.get(home) ?? history)) this.lossCount++;
-    this.historyByHome.set(home, history);
+    const values = [this.daemonId, String(++this.attemptCount), JSON.stringify(claim), ...dead];
+    type Reply = SightingReply<[loss: Loss, texts: string[], predecessors: string[]]>;
+    const reply = await this.homes.run<Reply>(home, "takeLeases", keysOf(home, buckets), values);
+    const [server, [birth], loss, texts, predecessors] = reply;
+    // Groups that were loaded before the loss was known must be loaded again.
+    if (this.origins.noteTake(home, claim, sightingOf(reply), loss)) {
+      this.dropAll((bucket) => this.homes.of(bucket) === home);
+    }
     const since = ++this.clock;
     const holders = new Set<string>();
     buckets.forEach((bucket, at) => {
@@ -96,12 +90,23 @@ export class Leases {
     for (const bucket of buckets) this.owed.delete(bucket);
   }
 
-  /** Drops every lease that Redis no longer honours. */
-  async audit(marksCopies: boolean): Promise<void> {
-    const checks = this.homes
-      .split(this.held.keys())
-      .map(([home, buckets]) => this.check(home, buckets, marksCopies));
-    await Promise.all(checks);
+  /** Drops those of one home's leases that Redis no longer honours. Returns whether it honours them all. */
+  async check(home: string, buckets: readonly number[]): Promise<boolean> {
+    const leases = buckets.map((bucket) => this.held.get(bucket));
+    const seen = this.origins.seen(home);
+    type Reply = SightingReply<[texts: (string | null)[]]>;
+    const reply = await this.homes.run<Reply>(home, "readLeases", keysOf(home, buckets), []);
+    const [server, , texts] = reply;
+    const now = sightingOf(reply);
+    this.origins.noteWrites(home, now);
+    const isUnbroken = seen !== undefined && goesOnFrom(seen, now);
+    let isIntact = true;
+    leases.forEach((lease, at) => {
+      if (!lease || (isUnbroken && lease.server === server && lease.text === texts[at])) return;
+      isIntact = false;
+      this.drop(lease);
+    });
+    return isIntact;
   }
 
   async confirm(bucket: number): Promise<void> {
@@ -115,26 +120,13 @@ export class Leases {
       const homes = this.homes.split(this.confirming.keys());
       this.confirming = new Map();
       this.nextCheck = null;
-      return new Map(homes.map(([home, buckets]) => [home, this.check(home, buckets, false)]));
+      return new Map(homes.map(([home, buckets]) => [home, this.check(home, buckets)]));
     });
     const checked = this.nextCheck
-      .then((checkByHome) => checkByHome.get(this.homes.of(bucket)))
+      .then(async (checkByHome) => void (await checkByHome.get(this.homes.of(bucket))))
       .catch((error) => Promise.reject(unavailable(error)));
     this.confirming.set(bucket, checked);
     return checked;
-  }
-
-  private async check(home: string, buckets: readonly number[], marksCopies: boolean): Promise<void> {
-    const leases = buckets.map((bucket) => this.held.get(bucket));
-    const [server, texts] = await this.homes.run<[string, (string | null)[]]>(
-      home,
-      "readLeases",
-      keysOf(home, buckets),
-      [marksCopies ? "1" : "0"],
-    );
-    leases.forEach((lease, at) => {
-      if (lease && (lease.server !== server || lease.text !== texts[at])) this.drop(lease);
-    });
   }
 }
 

@@ -6,9 +6,19 @@ import { joinRuns, packTexts, unpackTexts } from "../payload.ts";
 import type { NetworkWrite, StoredNetwork, StoredSession } from "../store.ts";
 import { type Connections, withinDeadline } from "./connection.ts";
 import type { Homes } from "./homes.ts";
-import { BUCKET_COUNT, bucketOf, bucketPrefix, decodeName, encodeName, STORE_PREFIX } from "./keys.ts";
+import {
+  BUCKETS,
+  bucketOf,
+  bucketPrefix,
+  decodeName,
+  encodeName,
+  leaseKey,
+  originKey,
+  STORE_PREFIX,
+} from "./keys.ts";
 import { type Lease, type Leases, NOT_OWNER } from "./leases.ts";
 import { RedisNetworkState } from "./network-state.ts";
+import { type SightingReply, sightingOf } from "./origins.ts";
 import type { RedisCoordinator } from "./redis-coordinator.ts";
 import type { Roster } from "./roster.ts";
 import type { StoredGroup } from "./scripts.ts";
@@ -31,15 +41,23 @@ function recordsOf([last, , , entries]: StoredGroup, from: number): string[] | n
 class HomeBatch {
   /** Numbered from 1, as in Lua. */
   readonly placeByLease = new Map<Lease, number>();
-  readonly writes: { readonly index: number; readonly lease: Lease; readonly name: string }[] = [];
-  private readonly fields: (string | number)[] = [];
+  readonly writes: { readonly index: number; readonly lease: Lease }[] = [];
+  private readonly leaseKeys: string[] = [];
+  private readonly groupKeys: string[] = [];
+  private readonly fields: (string | number | false)[] = [];
   private readonly payloads: string[] = [];
 
   add(write: Write, index: number, name: string, lease: Lease): void {
-    const { fields, payloads, placeByLease } = this;
-    if (!placeByLease.has(lease)) placeByLease.set(lease, placeByLease.size + 1);
-    this.writes.push({ index, lease, name });
-    fields.push(write.kind, placeByLease.get(lease) ?? 0, name);
+    const { fields, payloads, placeByLease, groupKeys } = this;
+    const prefix = bucketPrefix(lease.bucket);
+    if (!placeByLease.has(lease)) placeByLease.set(lease, this.leaseKeys.push(leaseKey(lease.bucket)));
+    this.writes.push({ index, lease });
+    groupKeys.push(`${prefix}state:${name}`, `${prefix}log:${name}`);
+    // Each key costs time, and most writes cannot change the list of groups.
+    const mayChangeList = write.kind !== "append" || write.sequence === 1;
+    if (mayChangeList) groupKeys.push(`${prefix}groups`);
+    const kind = write.kind === "append" && write.isUpkeep ? "upkeep" : write.kind;
+    fields.push(kind, placeByLease.get(lease) ?? 0, mayChangeList && name);
     if (write.kind === "append") {
       fields.push(String(write.sequence), String(write.sequence + write.records.length - 1));
       payloads.push(packTexts(write.records));
@@ -52,16 +70,13 @@ class HomeBatch {
     }
   }
 
-  /** Only a cluster needs them named, so that it holds the script back while their slot is moving. */
-  keys(home: string): string[] {
-    const groupKeys = this.writes.flatMap(({ name }) => [`${home}state:${name}`, `${home}log:${name}`]);
-    return [`${home}lease`, `${home}groups`, ...groupKeys];
+  keys(): string[] {
+    return this.leaseKeys.concat(this.groupKeys);
   }
 
-  values(): string[] {
-    const leases = [...this.placeByLease.keys()];
-    const prefixes = leases.map(({ bucket }) => bucketPrefix(bucket));
-    return [JSON.stringify([prefixes, leases.map(({ fence }) => fence), this.fields])].concat(this.payloads);
+  values(doubt: string): string[] {
+    const fences = [...this.placeByLease.keys()].map(({ fence }) => fence);
+    return [JSON.stringify([doubt, fences, this.fields])].concat(this.payloads);
   }
 }
 
@@ -95,11 +110,11 @@ export class RedisBackend implements Backend {
 
   async listGroups(bucket?: number): Promise<string[]> {
     const { homes } = this.parts;
-    const buckets = bucket === undefined ? Array(BUCKET_COUNT).keys() : [bucket];
-    const lists = homes
-      .split(buckets)
-      .map(([, some]) => homes.client.sunion(some.map((one) => `${bucketPrefix(one)}groups`)));
-    return (await withinDeadline(Promise.all(lists))).flat().map(decodeName);
+    const lists = homes.split(bucket === undefined ? BUCKETS : [bucket]).map(([home, some]) => {
+      const keys = some.map((one) => `${bucketPrefix(one)}groups`);
+      return homes.shards.unlessAway(home, () => withinDeadline(homes.client.sunion(keys)));
+    });
+    return (await Promise.all(lists)).flat().map(decodeName);
   }
 
   async load(group: string): Promise<StoredSession | null> {
@@ -183,14 +198,14 @@ export class RedisBackend implements Backend {
   private async commitAt(home: string, batch: HomeBatch, number: string): Promise<Refusal[]> {
     const { homes, leases } = this.parts;
     const { daemonId } = this.coordinator;
-    const keys = [`${home}origin`, `${home}batch:${daemonId}`].concat(
-      homes.isCluster ? batch.keys(home) : [],
-    );
+    const keys = [originKey(home), `${home}batch:${daemonId}`].concat(batch.keys());
     try {
-      const values = [daemonId, number].concat(batch.values());
-      const [, refusals] = await homes.run<[string, string]>(home, "commitBatch", keys, values);
-      return (JSON.parse(refusals) as Refusal[]).map(([at, cause]) => {
+      const values = [daemonId, number].concat(batch.values(leases.origins.seen(home)?.doubt ?? ""));
+      const reply = await homes.run<SightingReply<[refusals: string]>>(home, "commitBatch", keys, values);
+      leases.origins.noteWrites(home, sightingOf(reply));
+      return (JSON.parse(reply[2]) as Refusal[]).map(([at, cause]) => {
         const { index, lease } = batch.writes[at];
+        if (cause === "FULL") return [index, "Redis is full (OOM)", { full: true }];
         if (cause === "FENCED") leases.drop(lease);
         return [index, cause === "FENCED" ? NOT_OWNER : cause];
       });
@@ -207,7 +222,7 @@ export class RedisBackend implements Backend {
     const name = encodeName(group);
     const bucket = bucketOf(name);
     const [home, prefix, lease] = [homes.of(bucket), bucketPrefix(bucket), leases.get(bucket)];
-    const keys = [`${home}origin`, `${prefix}state:${name}`, `${prefix}log:${name}`, `${prefix}groups`];
+    const keys = [originKey(home), `${prefix}state:${name}`, `${prefix}log:${name}`, `${prefix}groups`];
     const [server, stored] = await homes.run<[string, StoredGroup?]>(home, "readGroup", keys, [name, from]);
     if (lease && lease.server !== server) {
       leases.drop(lease);

@@ -2,9 +2,10 @@ import type { Logger } from "pino";
 import { InputError, messageOf } from "../../../core/protocol/errors.ts";
 import type { Coordinator, CoordinatorHandler } from "../../cluster/coordinator.ts";
 import { unavailable } from "../faults.ts";
+import { Audit } from "./audit.ts";
 import { Channels } from "./channels.ts";
 import type { Homes } from "./homes.ts";
-import { BUCKET_COUNT, bucketOf, encodeName, STORE_PREFIX } from "./keys.ts";
+import { BUCKET_COUNT, BUCKETS, bucketOf, encodeName, STORE_PREFIX } from "./keys.ts";
 import type { Lease, Leases } from "./leases.ts";
 import type { Mailbox } from "./mailbox.ts";
 import { placeBuckets } from "./placement.ts";
@@ -12,10 +13,8 @@ import type { Roster } from "./roster.ts";
 import { SharedCall } from "./shared-call.ts";
 
 const TICKS_PER_LEASE = 6;
-const AUDITS_PER_MARK = 10;
 /** Tells a peer to look at the roster and the leases now, and not at its next tick. */
 const NUDGE = "!";
-const BUCKETS = Array.from({ length: BUCKET_COUNT }, (_, bucket) => bucket);
 
 export interface CoordinatorParts {
   readonly daemonId: string;
@@ -45,7 +44,7 @@ export class RedisCoordinator implements Coordinator {
   private readonly inFlight = new Set<number>();
   private readonly failing = new Set<"heartbeat" | "audit" | "takeover">();
   private readonly beats = new SharedCall(() => this.beat());
-  private readonly audits = new SharedCall(() => this.audit());
+  private readonly audit: Audit;
   private readonly lookouts = new SharedCall(() => this.lookOut());
   private readonly storeChecks = new SharedCall(() => this.checkStore());
   private handler: CoordinatorHandler | null = null;
@@ -59,7 +58,6 @@ export class RedisCoordinator implements Coordinator {
   private suspects: string[] = [];
   private dead: string[] = [];
   private lastBeatMs = 0;
-  private auditCount = 0;
   private timer: NodeJS.Timeout | undefined;
   private isStepDue = false;
   private stopping: Promise<void> | null = null;
@@ -68,10 +66,13 @@ export class RedisCoordinator implements Coordinator {
   constructor(parts: CoordinatorParts) {
     this.parts = parts;
     this.daemonId = parts.daemonId;
+    this.audit = new Audit(parts.homes, parts.leases, parts.logger);
   }
 
+  /** On a cluster, a failing shard leaves the daemon of use as long as it serves the others. */
   get isHealthy(): boolean {
-    return this.failing.size === 0;
+    if (this.failing.size === 0) return true;
+    return this.parts.homes.isCluster && !this.failing.has("heartbeat") && this.tenures.size > 0;
   }
 
   bucketOf(group: string): number {
@@ -86,7 +87,11 @@ export class RedisCoordinator implements Coordinator {
   }
 
   get lossCount(): number {
-    return this.parts.leases.lossCount;
+    return this.parts.leases.origins.lossCount;
+  }
+
+  isAway(bucket: number): boolean {
+    return this.parts.homes.isAway(bucket);
   }
 
   get isRedisFull(): boolean {
@@ -158,7 +163,7 @@ export class RedisCoordinator implements Coordinator {
 
   private tick(): void {
     void this.refresh();
-    void this.watch("audit", this.audits.run());
+    void this.watch("audit", this.audit.run(false));
     void this.lookouts.run();
     this.parts.mailbox.tick();
     this.channels?.tick(this.peers());
@@ -171,6 +176,7 @@ export class RedisCoordinator implements Coordinator {
   private async beat(): Promise<void> {
     if (this.hasLeft) return;
     const { roster, leases, leaseMs, logger } = this.parts;
+    const wasFull = roster.isRedisFull;
     const beating = roster.beat(leaseMs, this.peers(), this.dead.splice(0));
     const { wasListed, live, awaited, hasRedisChanged } = await beating.catch((error) => {
       if (error instanceof InputError || performance.now() - this.lastBeatMs > leaseMs) leases.dropAll();
@@ -178,16 +184,19 @@ export class RedisCoordinator implements Coordinator {
     });
     if (this.hasLeft) return;
     this.lastBeatMs = performance.now();
-    if (hasRedisChanged) {
-      this.changeCount++;
-      void this.watch("audit", this.audits.run());
-    }
+    if (hasRedisChanged) this.changeCount++;
+    if (roster.isRedisFull && !wasFull)
+      logger.error("Redis is full (OOM): it serves only reads and deletions");
     if (!wasListed) {
       if (!hasRedisChanged) logger.warn("this daemon was taken for dead, and is joining again");
       leases.dropAll();
     }
     const isSame = live.join() === this.live.join() && awaited.join() === this.awaited.join();
-    if (wasListed && isSame && !hasRedisChanged) return;
+    const isQuiet = wasListed && isSame && !hasRedisChanged;
+    // A beat that failed may have been the one to tell us that we were taken for dead.
+    if (this.tenures.size > 0 && (!isQuiet || this.failing.has("heartbeat")))
+      void this.watch("audit", this.audit.run(true));
+    if (isQuiet) return;
     const gone = this.peers().filter((peer) => !wasListed || !live.includes(peer));
     if (live.length > 1 || gone.length > 0)
       logger.info({ daemonId: this.daemonId, live }, "the daemons changed");
@@ -197,10 +206,6 @@ export class RedisCoordinator implements Coordinator {
     for (const peer of gone) this.channels?.break(peer);
     this.handler?.ownersChanged();
     void this.nudge();
-  }
-
-  private audit(): Promise<void> {
-    return this.parts.leases.audit(++this.auditCount % AUDITS_PER_MARK === 0);
   }
 
   /** One look is not enough, since a live daemon is disconnected for a moment when it reconnects. */
@@ -229,7 +234,9 @@ export class RedisCoordinator implements Coordinator {
     for (const [bucket, tenure] of this.tenures) {
       if (tenure.phase === "serving" && !isOurs(bucket)) this.release(tenure);
     }
-    const idle = BUCKETS.filter((bucket) => !this.tenures.has(bucket) && !this.inFlight.has(bucket));
+    const idle = BUCKETS.filter(
+      (bucket) => !this.tenures.has(bucket) && !this.inFlight.has(bucket) && !this.isAway(bucket),
+    );
     const owed = idle.filter((bucket) => !isOurs(bucket) && leases.isOwed(bucket));
     const wanted = idle.filter(isOurs);
     if (owed.length + wanted.length === 0) {

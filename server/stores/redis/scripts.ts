@@ -1,27 +1,5 @@
-/**
- * A server's replication id names one unbroken run of its data: a restart or a promotion changes it. A lease
- * names the id that it was taken under, and is void under any other. So a lease that a lagging replica
- * brings back is good for nothing.
- */
-const IDENTIFY = `
-local replication = redis.call('INFO', 'replication')
-if not string.find(replication, 'role:master', 1, true) then
-  return redis.error_reply('READONLY this server is a replica')
-end
-local server = string.match(replication, 'master_replid:(%x+)')
-`;
-
-/** A script that has begun to write is let past `maxmemory`, and a full Redis should still serve reads. */
-const IGNORE_MEMORY_LIMIT = "redis.call('HDEL', KEYS[1], '')";
-
-/** Leaves `copy` at 0 here and in this server's own file, but at 1 on its replicas. KEYS[1] is the origin. */
-const MARK_COPIES = `
-redis.set_repl(redis.REPL_REPLICA)
-redis.call('HSET', KEYS[1], 'copy', '1')
-redis.set_repl(redis.REPL_AOF)
-redis.call('HSET', KEYS[1], 'copy', '0')
-redis.set_repl(redis.REPL_ALL)
-`;
+import { LEASE_SCRIPTS } from "./lease-scripts.ts";
+import { IDENTIFY, IGNORE_MEMORY_LIMIT, SIGHT_ORIGIN } from "./script-parts.ts";
 
 /** The format of a stored manifest, or nil unless it is ours in a format that we read. ARGV[1] is our newest. */
 const FORMAT_OF = `
@@ -143,123 +121,82 @@ return ARGV[1]
 `;
 
 /**
- * Takes leases. KEYS: origin, then leases. ARGV: our id, the attempt's number, whether the server is durable,
- * whether we wait for replicas, a birth for an origin that has none, then ids known to be dead. Returns the
- * server, the birth, the doubt, each lease as it now is, and the lease that came before each run of ours.
+ * Applies a batch. KEYS: origin, our last batch, the leases, then for each write its state, its log and, if it
+ * gives a name, its bucket's groups. ARGV: our id, the batch's number, JSON of the doubt that the leases were taken
+ * under, of their fences and of five values for each write (kind, place of its lease, name or false, sequence,
+ * extent), then a payload for each write. Returns the server, the origin and the refusals as JSON. Sequences
+ * travel as strings, since Lua would print large ones with an exponent.
  *
- * The first taker on a changed server judges whether writes may have been lost, and if so sets a new `doubt`.
+ * The last batch's key may be evicted, so it only keeps the answer. The origin has the number too.
  */
-const takeLeases = `${IDENTIFY}${IGNORE_MEMORY_LIMIT}
-local run = string.match(redis.call('INFO', 'server'), 'run_id:(%x+)')
-local was = redis.call('HMGET', KEYS[1], 'server', 'run', 'copy', 'durable', 'waited')
-local durable, waited = ARGV[3], ARGV[4]
-if was[1] == server then
-  if was[4] == '0' then durable = '0' end
-  if was[5] == '0' then waited = '0' end
-elseif was[1] then
-  local isPromoted = was[3] == '1' or not string.find(replication, 'master_replid2:0+%s')
-  local isRestarted = was[2] ~= run and was[3] ~= '1'
-  if (isPromoted and was[5] ~= '1') or (isRestarted and was[4] ~= '1') then
-    redis.call('HSET', KEYS[1], 'doubt', server)
-  end
-end
-redis.call('HSET', KEYS[1], 'server', server, 'run', run, 'durable', durable, 'waited', waited)
-redis.call('HSETNX', KEYS[1], 'birth', ARGV[5])
-${MARK_COPIES}
-local replaceable, leases = { [ARGV[1]] = true, ['-'] = true }, {}
-local predecessors = {}
-for at = 6, #ARGV do replaceable[ARGV[at]] = true end
-for at = 2, #KEYS do
-  local lease = redis.call('GET', KEYS[at]) or ''
-  local owner, fence, takenOn = string.match(lease, '^(%S+) (%d+)%.%d+ (%x+)$')
-  local field = 'before:' .. string.match(KEYS[at], '{(%d+)}')
-  if takenOn ~= server or replaceable[owner] then
-    -- Stored, since this reply may be lost.
-    if owner ~= ARGV[1] then redis.call('HSET', KEYS[1], field, lease) end
-    lease = string.format('%s %.0f.%s %s', ARGV[1], (fence or 0) + 1, ARGV[2], server)
-    redis.call('SET', KEYS[at], lease)
-  end
-  leases[at - 1], predecessors[at - 1] = lease, redis.call('HGET', KEYS[1], field) or ''
-end
-local origin = redis.call('HMGET', KEYS[1], 'birth', 'doubt')
-return { server, origin[1], origin[2] or '', leases, predecessors }
-`;
-
-/** KEYS: origin, then leases. ARGV: our id. */
-const releaseLeases = `${IDENTIFY}${IGNORE_MEMORY_LIMIT}
-for at = 2, #KEYS do
-  local owner, rest = string.match(redis.call('GET', KEYS[at]) or '', '^(%S+)( .*)$')
-  if owner == ARGV[1] then redis.call('SET', KEYS[at], '-' .. rest) end
-end
-return { server }
-`;
-
-/** KEYS: origin, then leases. ARGV: "1" to mark replicas that joined since. Returns the server and the leases. */
-const readLeases = `${IDENTIFY}
-if ARGV[1] == '1' and redis.call('HGET', KEYS[1], 'server') == server then
-${IGNORE_MEMORY_LIMIT}${MARK_COPIES}
-end
-return { server, redis.call('MGET', unpack(KEYS, 2)) }
-`;
-
-/**
- * Applies a batch. KEYS: origin, our last batch, and on a cluster all the others.
- * ARGV: our id, the batch's number, JSON of the key prefixes, of their fences and of five values for each
- * write (kind, place of its prefix, name, sequence, extent), then a payload for each write. Returns the server
- * and the refusals as JSON. Sequences travel as strings, since Lua would print large ones with an exponent.
- */
-const commitBatch = `${IDENTIFY}
+const commitBatch = `${IDENTIFY}${SIGHT_ORIGIN}
 local previous = redis.call('HMGET', KEYS[2], 'number', 'refusals', 'server')
-if previous[1] == ARGV[2] and previous[3] == server then return { server, previous[2] } end
-if tonumber(previous[1] or 0) > tonumber(ARGV[2]) then return redis.error_reply('LATE this batch was given up') end
-local doubt = redis.call('HGET', KEYS[1], 'doubt') or ''
+if previous[1] == ARGV[2] and previous[3] == server then return { server, sightOrigin(), previous[2] } end
+local lastNumber = redis.call('HGET', KEYS[1], 'batch:' .. ARGV[1])
+if tonumber(lastNumber or previous[1] or 0) > tonumber(ARGV[2]) then
+  return redis.error_reply('LATE this batch was given up')
+end
+local counted = redis.pcall('HINCRBY', KEYS[1], 'writes', 1)
+local isFull = type(counted) == 'table'
+if isFull then
+  if not string.find(counted.err, 'OOM') then return counted end
+  ${IGNORE_MEMORY_LIMIT}
+  redis.call('HINCRBY', KEYS[1], 'writes', 1)
+end
+local origin = sightOrigin()
+local doubt = origin[2]
 
-local function apply(kind, prefix, name, sequence, extent, payload)
-  local state, log = prefix .. 'state:' .. name, prefix .. 'log:' .. name
+local function apply(kind, state, log, groups, name, sequence, extent, payload)
   if kind == 'delete' then
     redis.call('UNLINK', state, log)
-    redis.call('SREM', prefix .. 'groups', name)
+    redis.call('SREM', groups, name)
     return
   end
   local stored = redis.call('HGET', state, 'last')
   local last = stored or '0'
-  if kind == 'append' then
-    if tonumber(sequence) ~= tonumber(last) + 1 then
-      return 'record ' .. sequence .. ' does not follow ' .. last
-    end
-    redis.call('XADD', log, extent .. '-0', 'first', sequence, 'records', payload)
-    redis.call('HSET', state, 'last', extent, 'doubt', doubt)
-  else
+  if kind == 'snapshot' then
     local previous = redis.call('HGET', state, 'snapshotSequence') or '0'
     if tonumber(sequence) > tonumber(last) or tonumber(sequence) < tonumber(previous) then
       return 'snapshot ' .. sequence .. ' is not between ' .. previous .. ' and ' .. last
     end
     redis.call('HSET', state, 'last', last, 'snapshotSequence', sequence, 'snapshot', payload, 'doubt', doubt)
     redis.call('XTRIM', log, 'MINID', extent)
+  else
+    if isFull and kind == 'append' then return 'FULL' end
+    if tonumber(sequence) ~= tonumber(last) + 1 then
+      return 'record ' .. sequence .. ' does not follow ' .. last
+    end
+    redis.call('XADD', log, extent .. '-0', 'first', sequence, 'records', payload)
+    redis.call('HSET', state, 'last', extent, 'doubt', doubt)
   end
-  if not stored then redis.call('SADD', prefix .. 'groups', name) end
+  if not stored then redis.call('SADD', groups, name) end
 end
 
-local prefixes, fences, writes = unpack(cjson.decode(ARGV[3]))
+local takenUnder, fences, writes = unpack(cjson.decode(ARGV[3]))
 local leases = {}
-for place, prefix in ipairs(prefixes) do leases[place] = prefix .. 'lease' end
-if #leases > 0 then leases = redis.call('MGET', unpack(leases)) end
-local causes, refusals = {}, {}
+-- A write would lift a doubt that its group was not loaded under, and a repeat must not apply twice.
+if #fences > 0 and takenUnder == doubt and lastNumber ~= ARGV[2] then
+  leases = redis.call('MGET', unpack(KEYS, 3, #fences + 2))
+end
+local causes, refusals, keyAt = {}, {}, #fences + 3
 for index = 0, #writes / 5 - 1 do
   local at = index * 5
-  local place, name = writes[at + 2], writes[at + 3]
+  local place, name, state = writes[at + 2], writes[at + 3], KEYS[keyAt]
   if leases[place] ~= ARGV[1] .. ' ' .. fences[place] .. ' ' .. server then
-    causes[name] = 'FENCED'
-  elseif not causes[name] then
-    local _, cause = pcall(apply, writes[at + 1], prefixes[place], name, writes[at + 4], writes[at + 5], ARGV[index + 4])
-    causes[name] = type(cause) == 'table' and cause.err or cause
+    causes[state] = 'FENCED'
+  elseif not causes[state] then
+    local log, groups = KEYS[keyAt + 1], name and KEYS[keyAt + 2]
+    local _, cause = pcall(apply, writes[at + 1], state, log, groups, name, writes[at + 4], writes[at + 5], ARGV[index + 4])
+    causes[state] = type(cause) == 'table' and cause.err or cause
   end
-  if causes[name] then refusals[#refusals + 1] = { index, causes[name] } end
+  if causes[state] then refusals[#refusals + 1] = { index, causes[state] } end
+  keyAt = keyAt + (name and 3 or 2)
 end
 local result = #refusals > 0 and cjson.encode(refusals) or '[]'
+if lastNumber then redis.call('HSET', KEYS[1], 'batch:' .. ARGV[1], ARGV[2]) end
 redis.call('HSET', KEYS[2], 'number', ARGV[2], 'refusals', result, 'server', server)
 redis.call('EXPIRE', KEYS[2], 3600)
-return { server, result }
+return { server, origin, result }
 `;
 
 /**
@@ -278,7 +215,10 @@ if ARGV[6] == '1' or last == ARGV[2] then
 end
 if last ~= ARGV[4] then return { server, 'revision ' .. ARGV[2] .. ' does not follow ' .. last } end
 -- This write comes first, so that a full Redis refuses the script.
-redis.call('HSET', KEYS[1], 'revision', ARGV[2])
+local written = redis.pcall('HSET', KEYS[1], 'revision', ARGV[2])
+if type(written) == 'table' then
+  return string.find(written.err, 'OOM') and { server, 'Redis is full (OOM)' } or written
+end
 if ARGV[6] == '1' then
   redis.call('HSET', KEYS[1], record, ARGV[3])
   redis.call('HINCRBY', KEYS[1], 'records', 1)
@@ -345,9 +285,7 @@ export const SCRIPTS = {
   heartbeat,
   setManifest,
   raiseFormat,
-  takeLeases,
-  releaseLeases,
-  readLeases,
+  ...LEASE_SCRIPTS,
   commitBatch,
   saveNetwork,
   readNetwork,

@@ -1,14 +1,14 @@
 /** Runs an action for many callers, one run at a time. Each caller gets a run that began after it asked. */
-export class SharedCall {
-  private readonly action: () => Promise<void>;
+export class SharedCall<Result = void> {
+  private readonly action: () => Promise<Result>;
   private current: Promise<unknown> = Promise.resolve();
-  private next: Promise<void> | null = null;
+  private next: Promise<Result> | null = null;
 
-  constructor(action: () => Promise<void>) {
+  constructor(action: () => Promise<Result>) {
     this.action = action;
   }
 
-  run(): Promise<void> {
+  run(): Promise<Result> {
     if (this.next) return this.next;
     const next = this.current.then(() => {
       this.next = null;

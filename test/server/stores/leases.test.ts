@@ -3,7 +3,7 @@ import { test } from "uvu";
 import { placeBuckets } from "../../../server/stores/redis/placement.ts";
 import { startRedis } from "../../support/redis.ts";
 import { eventually, startChild, UNAVAILABLE } from "./helpers.ts";
-import { closePeers, GROUPS, groupsOf, loadAsOwner, openPeer, untilSettled } from "./peers.ts";
+import { closePeers, GROUPS, groupsOf, loadAsOwner, openPeer, startRelay, untilSettled } from "./peers.ts";
 
 const server = await startRedis();
 const place = { redisUrl: server?.url };
@@ -100,6 +100,25 @@ test("a restart of Redis voids every lease, and puts groups in doubt only if it 
     await closePeers();
     await own.kill();
   }
+});
+
+test("an idle daemon reads and writes next to nothing, and still finds the loss of its leases", async () => {
+  const relay = await startRelay(server);
+  const peer = await openPeer({ redisUrl: relay.url, leaseMs: 600 });
+  const countTicks = async () =>
+    Number(/cmdstat_publish:calls=(\d+)/.exec(await server.command("info", "commandstats"))?.[1] ?? 0);
+  const countWrites = () => server.command("hget", "steinerd:{store}:origin", "writes");
+  const [ticksBefore, bytesBefore, writesBefore] = [
+    await countTicks(),
+    relay.bytesFromRedis,
+    await countWrites(),
+  ];
+  await eventually(async () => assert.ok((await countTicks()) >= ticksBefore + 12));
+  const bytesPerTick = (relay.bytesFromRedis - bytesBefore) / ((await countTicks()) - ticksBefore);
+  assert.ok(bytesPerTick < 1000, `${bytesPerTick} bytes a tick`);
+  assert.equal(await countWrites(), writesBefore);
+  await server.command("del", ...(await server.command("keys", "*:lease")));
+  await eventually(() => assert.ok(peer.lostCount >= 256));
 });
 
 test("a bucket that could not be restored is tried again", async () => {

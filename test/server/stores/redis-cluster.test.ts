@@ -43,7 +43,8 @@ test("two daemons share a cluster, and the other shards go on while one is away"
       return stranded.includes(group) ? assert.rejects(append, UNAVAILABLE) : append;
     }),
   );
-  await eventually(() => assert.ok(!left.store.isAvailable));
+  await eventually(() => assert.ok(left.coordinator.isAway(left.coordinator.bucketOf(stranded[0]))));
+  assert.ok(left.store.isAvailable && !left.store.isCutOff);
   await victim.restart();
   for (const group of GROUPS) {
     const records = stranded.includes(group) ? [group] : [group, "two"];

@@ -70,6 +70,59 @@ test("a batch that arrives after a later one is refused", async () => {
   await assert.rejects(late, /given up/);
 });
 
+test("a batch is refused when late, and not applied twice, even if the last one's key was evicted", async () => {
+  const store = await open({ redisUrl });
+  const { daemonId } = store.coordinator;
+  await store.append("g", 1, ["one"]);
+  await store.append("g", 2, ["two"]);
+  const prefix = `steinerd:{${store.coordinator.bucketOf("g")}}:`;
+  const [, fence] = (await command("get", `${prefix}lease`)).split(" ");
+  const batchKey = `steinerd:{store}:batch:${daemonId}`;
+  const last = Number(await command("hget", batchKey, "number"));
+  const keys = [
+    "steinerd:{store}:origin",
+    batchKey,
+    ...["lease", "state:g", "log:g", "groups"].map((key) => prefix + key),
+  ];
+  const deletion = JSON.stringify(["", [fence], ["delete", 1, "g", "", ""]]);
+  const sendAs = (number) =>
+    command("eval", SCRIPTS.commitBatch, keys.length, ...keys, daemonId, number, deletion, "");
+  await command("del", batchKey);
+  await assert.rejects(sendAs(last - 1), /given up/);
+  await sendAs(last);
+  assert.deepEqual(await store.listGroups(), ["g"]);
+  await sendAs(last + 1);
+  assert.deepEqual(await store.listGroups(), []);
+  await store.close();
+  await (await open({ redisUrl })).close();
+  assert.equal(await command("hexists", keys[0], `batch:${daemonId}`), 0);
+});
+
+test("scripts touch only the keys that they declare", async () => {
+  const admin = new Redis(redisUrl);
+  const monitor = await admin.monitor();
+  const calls = [];
+  monitor.on("monitor", (_time, words, source) => calls.push({ words, source }));
+  const store = await open({ redisUrl });
+  await Promise.all([store.append("g", 1, ["one"]), store.append("h", 1, ["one"])]);
+  await Promise.all([store.append("g", 2, ["two"]), store.saveSnapshot("g", { sequence: 2, text: "" }, 2)]);
+  await Promise.all([store.delete("h"), store.saveNetworkState({ sequence: 1, text: "" }), store.load("g")]);
+  await store.close();
+  await admin.echo("end");
+  await eventually(() => assert.ok(calls.some(({ words }) => words[1] === "end")));
+  for (const client of [monitor, admin]) client.disconnect();
+  let declared = [];
+  const touched = new Set();
+  for (const { words, source } of calls) {
+    if (source !== "lua") declared = words.slice(3, 3 + Number(words[2]));
+    for (const key of source === "lua" ? words.filter((word) => word.startsWith("steinerd:")) : []) {
+      assert.ok(declared.includes(key), `${words[0]} ${key}`);
+      touched.add(key.split(":")[2]);
+    }
+  }
+  for (const kind of ["lease", "state", "log", "groups"]) assert.ok(touched.has(kind), kind);
+});
+
 test("claims a Redis that came back empty, without continuing a lost log", async () => {
   const store = await open({ redisUrl });
   await store.append("g", 1, ["one"]);
@@ -114,6 +167,33 @@ test("a full Redis fails writes until it has room", async () => {
   assert.equal(await store.load("g"), null);
   await store.append("g", 1, ["one"]);
   await store.close();
+});
+
+test("a full Redis lets a daemon start, read, delete and keep groups up, and takes nothing else", async () => {
+  const first = await open({ redisUrl });
+  await Promise.all(["g", "h", "gone"].map((group) => first.append(group, 1, ["one"])));
+  await first.close();
+  await command("config", "set", "maxmemory", "1");
+  try {
+    const store = await open({ redisUrl });
+    const isFull = { ...UNAVAILABLE, message: /Redis is full/ };
+    await Promise.all([
+      store.delete("gone"),
+      assert.rejects(store.append("g", 2, ["two"]), { ...isFull, details: { group: "g", full: true } }),
+      assert.rejects(store.append("new", 1, ["one"]), isFull),
+      assert.rejects(store.saveNetworkState({ sequence: 1, text: "down" }), isFull),
+      store.append("h", 2, ["expiry"], 1, true),
+      assert.rejects(store.append("h", 3, ["join"]), isFull),
+    ]);
+    assert.deepEqual((await store.load("g")).records, ["one"]);
+    assert.deepEqual((await store.load("h")).records, ["one", "expiry"]);
+    await store.delete("g");
+    assert.deepEqual(await store.listGroups(), ["h"]);
+    assert.ok(!store.isAvailable);
+    await store.close();
+  } finally {
+    await command("config", "set", "maxmemory", "0");
+  }
 });
 
 test("refuses a newer format and bad addresses, changing nothing and showing no password", async () => {
