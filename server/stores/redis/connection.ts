@@ -183,27 +183,3 @@ export class Connections {
 
 export const serversOf = (client: Client, role: "master" | "all"): Redis[] =>
   client instanceof Cluster ? client.nodes(role) : [client];
-
-/** Warns of settings that can lose data. Returns whether a restart is known to lose none. */
-export async function checkSettings(client: Client, place: string, logger: Logger): Promise<boolean> {
-  const read = (server: Redis): Promise<string[]> =>
-    Promise.all(
-      ["appendonly", "appendfsync", "maxmemory", "maxmemory-policy"].map(async (name) =>
-        String(Object.values(Object(await server.config("GET", name))).at(-1)),
-      ),
-    );
-  try {
-    const settings = await withinDeadline(Promise.all(serversOf(client, "master").map(read)));
-    const isDurable = settings.every(([appendOnly, fsync]) => appendOnly === "yes" && fsync === "always");
-    if (!isDurable) {
-      logger.warn(`${place} can lose acknowledged writes: set "appendonly yes" and "appendfsync always"`);
-    }
-    if (settings.some(([, , maxMemory, policy]) => maxMemory !== "0" && policy.startsWith("allkeys"))) {
-      logger.warn(`${place} can evict groups: set "maxmemory-policy noeviction"`);
-    }
-    return isDurable;
-  } catch (error) {
-    logger.warn({ cause: messageOf(error) }, `could not check that ${place} is set up to keep data`);
-    return false;
-  }
-}

@@ -2,7 +2,8 @@ import { randomBytes } from "node:crypto";
 import type { Logger } from "pino";
 import type { Backend } from "../batching-store.ts";
 import { NEWEST_FORMAT, type WantedNetwork } from "../manifest.ts";
-import { Connections, checkSettings } from "./connection.ts";
+import { Connections } from "./connection.ts";
+import { Durability } from "./durability.ts";
 import { Homes } from "./homes.ts";
 import { daemonIdOf } from "./keys.ts";
 import { Leases } from "./leases.ts";
@@ -42,7 +43,7 @@ export async function openRedisBackend(
     const roster = new Roster(control, daemonId, wanted, place);
     await roster.admit(logger);
     const homes = new Homes(data, connections.isCluster, replicaWait);
-    const leases = new Leases(homes, daemonId, await checkSettings(data, place, logger));
+    const leases = new Leases(homes, daemonId, new Durability(homes, place, logger));
     const mailbox = new Mailbox(connections, control, daemonId);
     const coordinator = new RedisCoordinator({ daemonId, leaseMs, homes, roster, leases, mailbox, logger });
     return new RedisBackend({ connections, homes, leases, coordinator, roster, logger });
