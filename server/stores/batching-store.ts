@@ -28,7 +28,15 @@ type Change =
   | { readonly kind: "delete"; readonly group: string };
 
 /** A write that did not fit the stored state or the room left, by its place in the batch. */
-export type Refusal = readonly [index: number, cause: string, details?: { readonly full: true }];
+export type Refusal = readonly [index: number, cause: string];
+
+/** The cause of a refusal for want of room. */
+export const FULL = "Redis is full (OOM)";
+
+function refusalOf(what: string, cause: string): SteinerError {
+  const error = unavailable(`it refused ${what}: ${cause}`);
+  return cause === FULL ? new SteinerError("UNAVAILABLE", error.message, { full: true }) : error;
+}
 
 /** A place that keeps sessions. It is given one batch at a time. */
 export interface Backend
@@ -282,12 +290,12 @@ export class BatchingStore implements Store {
       const refusals = await this.backend.commit(batch.pending.map(({ write }) => write));
       if (batch.pending.length > 0) this.observer?.noteCommit(performance.now() - startMs);
       this.lastCommitFailed = false;
-      for (const refusal of refusals) this.refuse(batch.pending[refusal[0]], refusal);
+      for (const [index, cause] of refusals) this.refuse(batch.pending[index], cause);
       for (const { outcome } of batch.pending) outcome.resolve();
       for (const { write, outcome } of batch.networkStates) {
         const cause = await this.backend.commitNetworkState(write);
         if (cause === null) outcome.resolve();
-        else outcome.reject(unavailable(`it refused a change to the network: ${cause}`));
+        else outcome.reject(refusalOf("a change to the network", cause));
       }
       for (const reader of batch.readers) reader.resolve();
       if (this.probeTimer && (batch.isProbe || batch.pending.length > refusals.length)) {
@@ -323,9 +331,8 @@ export class BatchingStore implements Store {
     this.probeTimer = null;
   }
 
-  private refuse({ write: { group }, outcome }: Pending, [, cause, details]: Refusal): void {
-    const { message } = unavailable(`it refused a write to group ${JSON.stringify(group)}: ${cause}`);
-    const error = new SteinerError("UNAVAILABLE", message, { group, ...details });
+  private refuse({ write: { group }, outcome }: Pending, cause: string): void {
+    const error = refusalOf(`a write to group ${JSON.stringify(group)}`, cause);
     outcome.reject(error);
     for (const batch of this.waiting) {
       if (!batch.latestByGroup.delete(group)) continue;

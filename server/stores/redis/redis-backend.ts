@@ -205,7 +205,6 @@ export class RedisBackend implements Backend {
       leases.origins.noteWrites(home, sightingOf(reply));
       return (JSON.parse(reply[2]) as Refusal[]).map(([at, cause]) => {
         const { index, lease } = batch.writes[at];
-        if (cause === "FULL") return [index, "Redis is full (OOM)", { full: true }];
         if (cause === "FENCED") leases.drop(lease);
         return [index, cause === "FENCED" ? NOT_OWNER : cause];
       });

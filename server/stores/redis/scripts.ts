@@ -1,3 +1,4 @@
+import { FULL } from "../batching-store.ts";
 import { LEASE_SCRIPTS } from "./lease-scripts.ts";
 import { IDENTIFY, IGNORE_MEMORY_LIMIT, SIGHT_ORIGIN } from "./script-parts.ts";
 
@@ -162,7 +163,7 @@ local function apply(kind, state, log, groups, name, sequence, extent, payload)
     redis.call('HSET', state, 'last', last, 'snapshotSequence', sequence, 'snapshot', payload, 'doubt', doubt)
     redis.call('XTRIM', log, 'MINID', extent)
   else
-    if isFull and kind == 'append' then return 'FULL' end
+    if isFull and kind == 'append' then return '${FULL}' end
     if tonumber(sequence) ~= tonumber(last) + 1 then
       return 'record ' .. sequence .. ' does not follow ' .. last
     end
@@ -217,7 +218,7 @@ if last ~= ARGV[4] then return { server, 'revision ' .. ARGV[2] .. ' does not fo
 -- This write comes first, so that a full Redis refuses the script.
 local written = redis.pcall('HSET', KEYS[1], 'revision', ARGV[2])
 if type(written) == 'table' then
-  return string.find(written.err, 'OOM') and { server, 'Redis is full (OOM)' } or written
+  return string.find(written.err, 'OOM') and { server, '${FULL}' } or written
 end
 if ARGV[6] == '1' then
   redis.call('HSET', KEYS[1], record, ARGV[3])

@@ -176,10 +176,10 @@ test("a full Redis lets a daemon start, read, delete and keep groups up, and tak
   await command("config", "set", "maxmemory", "1");
   try {
     const store = await open({ redisUrl });
-    const isFull = { ...UNAVAILABLE, message: /Redis is full/ };
+    const isFull = { ...UNAVAILABLE, message: /Redis is full/, details: { full: true } };
     await Promise.all([
       store.delete("gone"),
-      assert.rejects(store.append("g", 2, ["two"]), { ...isFull, details: { group: "g", full: true } }),
+      assert.rejects(store.append("g", 2, ["two"]), isFull),
       assert.rejects(store.append("new", 1, ["one"]), isFull),
       assert.rejects(store.saveNetworkState({ sequence: 1, text: "down" }), isFull),
       store.append("h", 2, ["expiry"], 1, true),
