@@ -98,6 +98,7 @@ for at = 1, #entries, 2 do
   local reads = tonumber(string.match(entries[at], '^(%d+)%-') or 1)
   if reads < wanted and tonumber(entries[at + 1]) >= now then return { server, format } end
 end
+${IGNORE_MEMORY_LIMIT}
 redis.call('SET', KEYS[2], ARGV[2])
 return { server, wanted }
 `;

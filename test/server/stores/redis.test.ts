@@ -182,7 +182,7 @@ test("a full Redis lets a daemon start, read, delete and keep groups up, and tak
       assert.rejects(store.append("g", 2, ["two"]), isFull),
       assert.rejects(store.append("new", 1, ["one"]), isFull),
       assert.rejects(store.saveNetworkState({ sequence: 1, text: "down" }), isFull),
-      store.append("h", 2, ["expiry"], 1, true),
+      store.append("h", 2, ["expiry"], 2, true),
       assert.rejects(store.append("h", 3, ["join"]), isFull),
     ]);
     assert.deepEqual((await store.load("g")).records, ["one"]);
