@@ -60,7 +60,7 @@ export class ClusteredGroups implements GroupService {
       repairEverywhere: (revision, isNew) => this.repairEverywhere(revision, isNew),
     });
     this.host = new Host(this.sessions, coordinator, this.post, options.logger);
-    this.router = new Router(coordinator, this.host, this.post, () => options.store.isAvailable);
+    this.router = new Router(coordinator, this.host, this.post, () => !options.store.isCutOff);
     this.survey = new Survey(coordinator, this.post);
     this.news = new GroupNews(coordinator, this.post, (request) => this.list(request));
     this.sessions.watchGroups((group) => this.news.broadcast(group));
@@ -233,7 +233,7 @@ export class ClusteredGroups implements GroupService {
   private reviewOwners(): void {
     const { coordinator } = this;
     this.router.review();
-    this.survey.review(this.options.store.isAvailable);
+    this.survey.review(!this.options.store.isCutOff);
     this.news.noteDaemons();
     for (const [group, following] of this.followings) {
       following.expectOwner(coordinator.ownerOf(coordinator.bucketOf(group)));

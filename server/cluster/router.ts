@@ -65,7 +65,7 @@ export class Router {
   private readonly coordinator: Coordinator;
   private readonly host: Host;
   private readonly post: Post;
-  private readonly isStoreAvailable: () => boolean;
+  private readonly canHearOthers: () => boolean;
   private readonly lanes: Lane[];
   private readonly busyLanes = new Set<Lane>();
   private readonly sentById = new Map<number, Routed>();
@@ -73,11 +73,11 @@ export class Router {
   private timer: NodeJS.Timeout | undefined;
   private isClosed = false;
 
-  constructor(coordinator: Coordinator, host: Host, post: Post, isStoreAvailable: () => boolean) {
+  constructor(coordinator: Coordinator, host: Host, post: Post, canHearOthers: () => boolean) {
     this.coordinator = coordinator;
     this.host = host;
     this.post = post;
-    this.isStoreAvailable = isStoreAvailable;
+    this.canHearOthers = canHearOthers;
     this.lanes = Array.from({ length: coordinator.bucketCount }, (_, bucket) => new Lane(bucket));
   }
 
@@ -143,7 +143,7 @@ export class Router {
   /** Sends what can now be sent, and refuses what has waited too long. */
   review(): void {
     const nowMs = performance.now();
-    const reachable = this.isStoreAvailable() ? this.coordinator.liveDaemons() : [];
+    const reachable = this.canHearOthers() ? this.coordinator.liveDaemons() : [];
     for (const lane of this.busyLanes) {
       if (lane.owner !== null && reachable.includes(lane.owner)) lane.lastTrustedMs = nowMs;
       const isLost = nowMs > lane.lastTrustedMs + LATE_ANSWER_MS || nowMs > lane.lastHeardMs + MAX_SILENCE_MS;

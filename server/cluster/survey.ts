@@ -66,12 +66,10 @@ export class Survey {
   }
 
   /** Stops waiting for daemons that cannot answer. */
-  review(isStoreAvailable: boolean): void {
+  review(canHearOthers: boolean): void {
     const live = this.coordinator.liveDaemons();
     const oldestMs = performance.now() - MAX_SILENCE_MS;
-    this.giveUp(
-      ({ daemon, askedAtMs }) => !isStoreAvailable || !live.includes(daemon) || askedAtMs < oldestMs,
-    );
+    this.giveUp(({ daemon, askedAtMs }) => !canHearOthers || !live.includes(daemon) || askedAtMs < oldestMs);
   }
 
   close(): void {

@@ -2,6 +2,7 @@ import type { Logger } from "pino";
 import type { NetworkIndex } from "../../core/network-index.ts";
 import { SteinerError } from "../../core/protocol/errors.ts";
 import type { Result } from "../../core/protocol/methods.ts";
+import { isFull } from "../stores/faults.ts";
 import { applyUpdates, type ChangedLinks, type LinkUpdate } from "./changed-links.ts";
 import { IndexRebuilder, type RebuilderOptions } from "./index-rebuilder.ts";
 import { LinkLog, type LinkLogOptions } from "./link-log.ts";
@@ -217,7 +218,7 @@ export class LiveNetwork {
     this.isInDoubt = true;
     this.log.distrust();
     this.reloadLater();
-    return unavailable("the store failed, and the links may have changed");
+    return isFull(cause) ? cause : unavailable("the store failed, and the links may have changed");
   }
 
   private reloadLater(): void {

@@ -1,6 +1,7 @@
 // Reads a group from the store, and decides whether its epoch can go on.
 import { randomBytes } from "node:crypto";
 import { messageOf, SteinerError } from "../../core/protocol/errors.ts";
+import { FIRST_FORMAT } from "../stores/manifest.ts";
 import type { StoredSession } from "../stores/store.ts";
 import { checkTree } from "./check-tree.ts";
 import { unusableGroup } from "./refusals.ts";
@@ -50,7 +51,7 @@ export function* loadGroup(
   const record = joinRecord(JSON.stringify(facts), "");
   const sequence = found.sequence + 1;
   requireOwner();
-  yield* waitFor(context.store.append(group, sequence, [seal(record, sequence)]));
+  yield* waitFor(context.store.append(group, sequence, [seal(record, sequence)], FIRST_FORMAT, true));
   yield* found.apply({ facts, diff: null }, record.length);
   if (facts.epoch) context.logger.warn(reportOn(found), "the store may have lost writes; began a new epoch");
   return found;
@@ -69,7 +70,7 @@ function* putBack(
   requireOwner();
   const writes = [
     store.delete(group),
-    store.append(group, 1, [seal(record, 1)]),
+    store.append(group, 1, [seal(record, 1)], FIRST_FORMAT, true),
     store.saveSnapshot(group, { sequence: 1, text: seal(text, 1) }, 2, format),
   ];
   yield* waitFor(Promise.all(writes));

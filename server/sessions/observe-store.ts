@@ -8,8 +8,8 @@ export interface StoreObserver {
 
 /** The same store, with an observer told of the sessions' appends and of the groups that they find. */
 export function observeStore(store: Store, observer: StoreObserver): Store {
-  const append: Store["append"] = (group, sequence, records) => {
-    const storing = store.append(group, sequence, records);
+  const append: Store["append"] = (group, sequence, ...rest) => {
+    const storing = store.append(group, sequence, ...rest);
     observer.appending(group, sequence, storing);
     return storing;
   };

@@ -1,5 +1,6 @@
 import type { SteinerError } from "../../core/protocol/errors.ts";
 import type { Position } from "../../core/protocol/messages.ts";
+import { isFull } from "../stores/faults.ts";
 import type { Snapshot, Store } from "../stores/store.ts";
 import type { GroupClock } from "./group-clock.ts";
 import { storeUnavailable } from "./refusals.ts";
@@ -17,6 +18,7 @@ interface Batch {
   readonly records: string[];
   readonly waiters: Waiter[];
   format: number;
+  isUpkeep: boolean;
 }
 
 /**
@@ -56,15 +58,16 @@ export class SessionLog {
   }
 
   /** Tells whether the record shares its append with the one before. */
-  append(record: string, format: number): boolean {
+  append(record: string, format: number, isUpkeep: boolean): boolean {
     if (this.failure) return false;
     const sealed = seal(record, this.nextSequence++);
     if (this.unsent) {
       this.unsent.records.push(sealed);
       this.unsent.format = Math.max(this.unsent.format, format);
+      this.unsent.isUpkeep &&= isUpkeep;
       return true;
     }
-    this.unsent = { records: [sealed], waiters: [], format };
+    this.unsent = { records: [sealed], waiters: [], format, isUpkeep };
     // The task queue's slice ends first, and with it the group's run of requests.
     if (!this.sent) queueMicrotask(() => this.send());
     return false;
@@ -126,11 +129,11 @@ export class SessionLog {
 
   private send(): void {
     if (this.sent || !this.unsent) return;
-    const { records, waiters, format } = this.unsent;
+    const { records, waiters, format, isUpkeep } = this.unsent;
     const startMs = performance.now();
     this.sent = this.unsent;
     this.unsent = null;
-    this.appending = this.store.append(this.group, this.storedSequence + 1, records, format).then(
+    this.appending = this.store.append(this.group, this.storedSequence + 1, records, format, isUpkeep).then(
       () => {
         this.clock.noteStall(performance.now() - startMs);
         if (this.failure) return;
@@ -145,7 +148,7 @@ export class SessionLog {
 
   fail(cause: unknown): SteinerError {
     if (this.failure) return this.failure;
-    const failure = storeUnavailable(this.group);
+    const failure = isFull(cause) ? cause : storeUnavailable(this.group);
     this.stop(failure);
     this.onFailure(cause);
     return failure;

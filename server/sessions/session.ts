@@ -62,6 +62,7 @@ export class Session {
   /** From an earlier session of the group, until this one has loaded. */
   private inherited: Remembered | null = null;
   private reachProvedAtMs = -Infinity;
+  private isWritingForClient = false;
   private isClosed = false;
 
   /** `onVacant` is called when there is neither a group nor a request, and the session can be dropped. */
@@ -113,13 +114,15 @@ export class Session {
   }
 
   create(request: CreateRequest): Promise<WriteResult> {
-    return this.request(() => this.editorOrNew().create(request), same);
+    return this.request(() => this.forClient(this.editorOrNew().create(request)), same);
   }
 
   change(request: ChangeRequest): Promise<WriteResult> {
     return new Promise((resolve, reject) => {
       const work = () =>
-        (createsGroup(request) ? this.editorOrNew() : this.existing()).change(request, this.allowance);
+        this.forClient(
+          (createsGroup(request) ? this.editorOrNew() : this.existing()).change(request, this.allowance),
+        );
       this.queue.push(this.serve(work, resolve, reject));
     });
   }
@@ -256,6 +259,16 @@ export class Session {
     });
   }
 
+  /** All other records are upkeep, which a full Redis still takes. */
+  private *forClient<Value>(steps: Steps<Value>): Steps<Value> {
+    this.isWritingForClient = true;
+    try {
+      return yield* steps;
+    } finally {
+      this.isWritingForClient = false;
+    }
+  }
+
   private existing(): SessionEditor {
     if (!this.editor) throw this.damage ?? unknownGroup(this.group);
     return this.editor;
@@ -274,7 +287,7 @@ export class Session {
       state,
       this.view,
       (record, format, diffJson, tree, linkChangeCount) => {
-        const isSameAppend = this.log.append(record, format);
+        const isSameAppend = this.log.append(record, format, !this.isWritingForClient);
         if (!isSameAppend || !this.news) {
           const news = { tree, diffs: [], linkChangeCount: 0 };
           this.news = news;
@@ -297,7 +310,8 @@ export class Session {
   }
 
   private *ensureGroup(request: SubscribeRequest): Steps<{ tree: TreeState; marks: ResumeMarks }> {
-    if (!this.editor && !request.existingOnly) yield* this.editorOrNew().create({ group: this.group });
+    if (!this.editor && !request.existingOnly)
+      yield* this.forClient(this.editorOrNew().create({ group: this.group }));
     const { tree, marks } = this.existing().state;
     this.closeNews();
     return { tree, marks };

@@ -22,3 +22,6 @@ export function formatHeldBack(what: string, format: number): SteinerError {
     "upgrade or stop that daemon, then retry";
   return new SteinerError("UNAVAILABLE", message, { format });
 }
+
+export const isFull = (error: unknown): error is SteinerError =>
+  error instanceof SteinerError && error.details.full === true;

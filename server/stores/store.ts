@@ -30,8 +30,17 @@ export interface Store {
   /** Null when the group is not stored. */
   load(group: string): Promise<StoredSession | null>;
 
-  /** Adds records numbered from `sequence`, which must be one past the last stored. A new group starts at 1. */
-  append(group: string, sequence: number, records: readonly string[], format?: number): Promise<void>;
+  /**
+   * Adds records numbered from `sequence`, which must be one past the last stored. A new group starts at 1.
+   * A full Redis still takes upkeep: what no client asked for, and the group cannot be served without.
+   */
+  append(
+    group: string,
+    sequence: number,
+    records: readonly string[],
+    format?: number,
+    isUpkeep?: boolean,
+  ): Promise<void>;
 
   /**
    * Replaces the snapshot with the state after record `snapshot.sequence`. Records before `keepFrom` (at

@@ -1,5 +1,5 @@
 import type { ConnectionOptions } from "node:tls";
-import { Cluster, Redis, type RedisOptions } from "ioredis";
+import { Cluster, Command, Redis, type RedisOptions } from "ioredis";
 import type { Logger } from "pino";
 import { messageOf } from "../../../core/protocol/errors.ts";
 import { parseAddress, type RedisAddress } from "./address.ts";
@@ -126,6 +126,19 @@ export class Connections {
     return client;
   }
 
+  /** On a cluster, to the primary that has this key and no other, so that the loss of another cannot touch it. */
+  async openBeside(client: Client, key: string): Promise<Client> {
+    if (!(client instanceof Cluster)) return this.open();
+    const address = client.slots[new Command("get", [key]).getSlot() ?? 0]?.[0];
+    const primary = client
+      .nodes("master")
+      .find(({ options }) => `${options.host}:${options.port}` === address);
+    if (!primary) throw new Error(`no primary has ${key}`);
+    const beside = primary.duplicate({ retryStrategy: () => RECONNECT_DELAY_MS });
+    await this.connect(beside, COMMAND_TIMEOUT_MS);
+    return beside;
+  }
+
   close(client: Client): void {
     if (this.clients.delete(client)) client.disconnect();
   }
@@ -172,6 +185,8 @@ export class Connections {
       redisOptions: options,
       lazyConnect: true,
       clusterRetryStrategy: retryStrategy,
+      // The check asks any one node, which may be the one that is away.
+      enableReadyCheck: false,
       slotsRefreshInterval: 1000,
       slotsRefreshTimeout: HOST_TIMEOUT_MS,
       natMap: tls && nameAnnouncedServers(tls),

@@ -21,7 +21,7 @@ export class Mailbox {
 
   async listen(receive: (text: string) => void): Promise<void> {
     this.receive = receive;
-    const subscriber = await this.connections.open();
+    const subscriber = await this.connections.openBeside(this.publisher, DAEMONS_KEY);
     if (this.subscriber) this.connections.close(this.subscriber);
     this.subscriber = subscriber;
     if (this.isClosed) return this.close();

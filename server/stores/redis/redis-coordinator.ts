@@ -151,7 +151,7 @@ export class RedisCoordinator implements Coordinator {
     clearInterval(this.timer);
     this.hasLeft = true;
     leases.dropAll();
-    this.channels?.flush();
+    await this.channels?.drain();
     // The leases of a daemon that is off the roster are free. If Redis is away, our entry runs out.
     if (this.handler && !this.failing.has("heartbeat"))
       await roster.leave().then(

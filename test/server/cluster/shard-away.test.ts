@@ -5,17 +5,18 @@ import { hasRedis } from "../../support/redis.ts";
 import { startRedisCluster } from "../../support/redis-topologies.ts";
 import { GROUPS, insist, onAll, watchAll } from "./support.ts";
 
-test("a hung shard stops only its own groups, which come back with it", async () => {
+test("a hung shard, even the one that the URL names, stops only its own groups, which come back with it", async () => {
   const cluster = await startRedisCluster(["--cluster-require-full-coverage", "no"]);
   const file = networkFile(["a b 1", "b c 1", "a c 5"]);
-  const start = () => startDaemon(["--network", file, "--redis", cluster.url]);
+  const storeSlot = await cluster.nodes[0].command("cluster", "keyslot", "{store}");
+  const lostAt = storeSlot < 16384 / 2 ? 2 : 0;
+  const start = () => startDaemon(["--network", file, "--redis", cluster.nodes[lostAt].url]);
   const daemons = await Promise.all([start(), start()]);
   const clients = await Promise.all(daemons.map((daemon) => connect(daemon)));
   try {
     await onAll((group) => insist(clients[0], "group.join", { group, nodes: ["a", "c"] }));
     const watcher = await watchAll(daemons[1]);
     const keys = await Promise.all(cluster.nodes.map((node) => node.command("keys", "*")));
-    const lostAt = keys.findLastIndex((names) => !names.includes("steinerd:{store}:manifest"));
     const isStranded = (group) => keys[lostAt].some((key) => key.endsWith(`:state:${group}`));
     cluster.nodes[lostAt].pause();
     for (const { stderr } of daemons)

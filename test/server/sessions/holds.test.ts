@@ -72,6 +72,23 @@ test("a long holder is stored once for a join, a renewal, a leave, an expiry and
   assert.ok((await storedLength(1024)) < 1.2 * (await storedLength(8)));
 });
 
+test("the store is told of a record that needs format 2, and of no other", async () => {
+  const rig = await openRig(pathAndIsland(20));
+  const formats = [];
+  const append = rig.store.append.bind(rig.store);
+  rig.store.append = (...args) => {
+    formats.push([args[3], args[2].join().includes('"format":2')]);
+    return append(...args);
+  };
+  const join = Array.from({ length: 20 }, (_, node) => `n${node}`);
+  for (const holder of ["short", "long".repeat(250)]) await rig.sessions.change({ group, join, holder });
+  assert.equal(formats, [
+    [1, false],
+    [2, true],
+  ]);
+  await rig.close();
+});
+
 test("while the store takes only format 1, holds are written in it, and a join that would swell it is refused", async () => {
   const rig = await openRig(pathAndIsland(2000));
   Object.defineProperty(rig.store, "writableFormat", { value: 1 });
