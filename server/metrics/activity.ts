@@ -14,6 +14,8 @@ const BUCKETS_SECONDS = [
   0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10,
 ];
 
+const COMMITS_PER_SAMPLE = 256;
+
 const UPDATES: ReadonlySet<string> = new Set<MethodName>(["group.join", "group.leave", "group.change"]);
 
 const REASON_BY_CODE = new Map([
@@ -76,6 +78,11 @@ export class Activity implements CommitObserver {
     registers: [this.registry],
   });
 
+  private commitCount = 0;
+  private quickestInSampleMs = Infinity;
+  /** Of the last few hundred commits: what the store takes however little is queued. 0 before the first. */
+  quickestCommitMs = 0;
+
   constructor() {
     // Prometheus sees no increase in a series that first appears at 1.
     for (const reason of [...Object.keys(REFUSALS), ...REASON_BY_CODE.values(), INTERNAL]) {
@@ -90,6 +97,11 @@ export class Activity implements CommitObserver {
 
   noteCommit(durationMs: number): void {
     this.commits.observe(durationMs / 1000);
+    this.quickestInSampleMs = Math.min(this.quickestInSampleMs, durationMs);
+    this.quickestCommitMs = Math.min(this.quickestCommitMs, durationMs);
+    if (this.commitCount++ % COMMITS_PER_SAMPLE !== 0) return;
+    this.quickestCommitMs = this.quickestInSampleMs;
+    this.quickestInSampleMs = Infinity;
   }
 
   noteCommitFailure(): void {

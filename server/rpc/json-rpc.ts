@@ -1,13 +1,14 @@
 import { isUtf8 } from "node:buffer";
-import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Logger } from "pino";
 import type { Limits } from "../limits.ts";
 import { isUpdate } from "../metrics/activity.ts";
+import type { Steps } from "../sessions/task-queue.ts";
 import { jsonOf } from "../sessions/whole-tree.ts";
 import { type Api, findMethod } from "./api.ts";
 import { checkShape } from "./check-shape.ts";
 import type { Caller } from "./handlers.ts";
 import { isLargeRead, MAX_LARGE_READS_IN_FLIGHT, ReplyBudget } from "./large-reads.ts";
+import { isQuery, isUnavailable, type Pace, weightOf } from "./pace.ts";
 import { INVALID_REQUEST, PARSE_ERROR, RpcError, toErrorObject } from "./rpc-error.ts";
 
 /** The text of a reply, or null where JSON-RPC wants none. */
@@ -60,29 +61,28 @@ export class JsonRpc {
     };
   }
 
-  /**
-   * Starts the requests in order, and never rejects. All are started before it returns, unless there are
-   * more large reads than may be in flight: then the connection's later messages must wait for the reply.
-   */
-  answer(message: Message, caller: Caller): Promise<Reply> {
-    if (message.isBatch) return this.answerBatch(message, caller);
-    return this.answerOne(message.requests[0], message.idSpellings?.[0], caller);
-  }
-
-  private async answerBatch({ requests, idSpellings }: Message, caller: Caller): Promise<Reply> {
+  /** Starts the requests in order, one in each step, and gives the reply to come. That never rejects. */
+  *start({ isBatch, requests, idSpellings }: Message, caller: Caller, pace: Pace): Steps<Promise<Reply>> {
+    if (!isBatch) return this.answerOne(requests[0], idSpellings?.[0], caller, pace);
     const budget = new ReplyBudget(this.limits.maxBatchReplyBytes);
     const answers: Promise<Reply>[] = [];
     const reads: Promise<Reply>[] = [];
     for (const [place, request] of requests.entries()) {
       const isRead = asksLargeRead(request);
-      if (isRead && reads.length === MAX_LARGE_READS_IN_FLIGHT) {
-        await Promise.all(reads.splice(0));
-        await nextTurn();
-      }
-      answers.push(this.answerOne(request, idSpellings?.[place], caller, budget));
+      if (isRead && reads.length === MAX_LARGE_READS_IN_FLIGHT) yield Promise.all(reads.splice(0));
+      else if (place > 0) yield;
+      answers.push(this.answerOne(request, idSpellings?.[place], caller, pace, budget));
       if (isRead) reads.push(answers[place]);
     }
-    return this.joinReplies((await Promise.all(answers)).filter((reply) => reply !== null));
+    return Promise.all(answers).then((replies) =>
+      this.joinReplies(replies.filter((reply) => reply !== null)),
+    );
+  }
+
+  /** The reply to what is no request at all. It counts as one, or a flood of such would go unchecked. */
+  refuseMessage(error: unknown, pace: Pace, idJson?: string): Promise<string> {
+    const end = pace.begin(1);
+    return Promise.resolve(this.errorReply(error, idJson)).finally(() => end(true));
   }
 
   errorReply(error: unknown, idJson = "null"): string {
@@ -96,16 +96,19 @@ export class JsonRpc {
     value: unknown,
     idSpelling: unknown,
     caller: Caller,
+    pace: Pace,
     budget?: ReplyBudget,
   ): Promise<Reply> {
     const id = idOf(value);
     const idJson =
       typeof id === "number" ? String(idSpelling ?? id) : JSON.stringify(typeof id === "string" ? id : null);
     const fault = envelopeFault(value);
-    if (fault) return Promise.resolve(this.errorReply(new RpcError(INVALID_REQUEST, fault), idJson));
+    if (fault) return this.refuseMessage(new RpcError(INVALID_REQUEST, fault), pace, idJson);
     const { method, params } = value as Request;
     const startMs = isUpdate(method) ? performance.now() : null;
+    let wasServed = true;
     const refuse = (error: unknown): Reply => {
+      wasServed = !isUnavailable(error);
       const reply = this.errorReply(error, idJson);
       return id === undefined ? null : reply;
     };
@@ -119,12 +122,16 @@ export class JsonRpc {
         return refuse(error);
       }
     };
-    if (budget?.excludes(method)) return Promise.resolve(refuse(budget.refusal));
+    const end = pace.begin(weightOf(method, params));
+    let answer: Promise<Reply>;
     try {
-      return this.api.call(findMethod(method), params, caller).then(accept, refuse);
+      if (budget?.excludes(method)) throw budget.refusal;
+      answer = this.api.call(findMethod(method), params, caller).then(accept, refuse);
     } catch (error) {
-      return Promise.resolve(refuse(error));
+      answer = Promise.resolve(refuse(error));
     }
+    void (isQuery(method) ? Promise.resolve(null) : answer).then(() => end(wasServed));
+    return answer;
   }
 
   private joinReplies(replies: readonly string[]): Reply {

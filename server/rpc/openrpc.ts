@@ -60,10 +60,12 @@ export function openRpcDocument(): Record<string, unknown> {
       title: "steinerd",
       version: "1",
       description:
-        "JSON-RPC 2.0 over a WebSocket at /v1/ws, or by POST at /v1/rpc. x-role is the least role that a " +
-        "method needs. x-notifications lists what the daemon sends to subscribers, on a WebSocket only.",
+        "JSON-RPC 2.0 over a WebSocket at v1/ws, or by POST at v1/rpc, under the daemon's address. x-role is " +
+        "the least role that a method needs. x-notifications lists what the daemon sends to subscribers, on a " +
+        "WebSocket only.",
     },
-    servers: [{ name: "HTTP", url: "/v1/rpc" }],
+    // Relative to where the document is served, which is v1/rpc or v1/ws under whatever prefix a proxy adds.
+    servers: [{ name: "HTTP", url: "./rpc" }],
     methods: Object.entries(methods).map(([name, method]) => ({
       ...describeCall(name, method),
       result: { name: "result", schema: jsonSchemaOf(method.result) },

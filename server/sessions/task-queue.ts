@@ -28,21 +28,38 @@ export function* waitFor<Value>(promise: Promise<Value>): Steps<Value> {
  * All queues take turns within one slice, which starts once the sockets have been read. So the event loop
  * waits for one slice however many groups are busy, and a group's requests run together, while its tree
  * is in the processor's cache.
+ *
+ * Queues that hold a request go first, with any background work that lies before the request. While both kinds
+ * of queue have work, each kind gets half of the slice, so neither starves.
  */
 export class TaskQueue {
-  private static ready: TaskQueue[] = [];
+  private static readonly readyWithRequest = new Set<TaskQueue>();
+  private static readonly readyInBackground = new Set<TaskQueue>();
   private static isSliceDue = false;
 
   private readonly onIdle: (() => void) | undefined;
   /** The running task is `tasks[next]`. Empty when idle. */
   private tasks: Steps[] = [];
   private next = 0;
+  /** How many tasks must finish for the last request to be done. */
+  private urgentCount = 0;
 
   constructor(onIdle?: () => void) {
     this.onIdle = onIdle;
   }
 
   push(task: Steps): void {
+    this.urgentCount = this.tasks.length - this.next + 1;
+    this.add(task);
+    if (TaskQueue.readyInBackground.delete(this)) this.awaitTurn();
+  }
+
+  /** For work that no client's request on this queue asked for. */
+  pushBackground(task: Steps): void {
+    this.add(task);
+  }
+
+  private add(task: Steps): void {
     if (this.tasks.length > 0) this.tasks.push(task);
     else {
       // A new list is young, and so does not keep finished tasks from being collected cheaply.
@@ -51,13 +68,12 @@ export class TaskQueue {
     }
   }
 
-  /** For work that no client's request on this queue asked for. */
-  pushBackground(task: Steps): void {
-    this.push(task);
+  private awaitTurn(): void {
+    (this.urgentCount > 0 ? TaskQueue.readyWithRequest : TaskQueue.readyInBackground).add(this);
+    TaskQueue.requestSlice();
   }
 
-  private awaitTurn(): void {
-    TaskQueue.ready.push(this);
+  private static requestSlice(): void {
     if (TaskQueue.isSliceDue) return;
     TaskQueue.isSliceDue = true;
     setImmediate(TaskQueue.runSlice);
@@ -65,25 +81,31 @@ export class TaskQueue {
 
   private static runSlice(): void {
     limitHeapHeadroom();
-    const sliceEnd = performance.now() + SLICE_MS;
-    const { ready } = TaskQueue;
-    let servedCount = 0;
-    let interrupted: TaskQueue | null = null;
-    while (servedCount < ready.length && performance.now() <= sliceEnd) {
-      const queue = ready[servedCount++];
-      if (!queue.runUntil(sliceEnd)) interrupted = queue;
-    }
-    TaskQueue.ready = ready.slice(servedCount);
-    TaskQueue.isSliceDue = interrupted !== null || servedCount < ready.length;
-    if (interrupted) TaskQueue.ready.push(interrupted);
-    if (TaskQueue.isSliceDue) setImmediate(TaskQueue.runSlice);
+    const { readyWithRequest, readyInBackground } = TaskQueue;
+    const hasBackground = readyInBackground.size > 0;
+    const shareMs = hasBackground && readyWithRequest.size > 0 ? SLICE_MS / 2 : SLICE_MS;
+    TaskQueue.runInTurn(readyWithRequest, shareMs);
+    if (hasBackground) TaskQueue.runInTurn(readyInBackground, shareMs);
+    TaskQueue.isSliceDue = false;
+    if (readyWithRequest.size + readyInBackground.size > 0) TaskQueue.requestSlice();
   }
 
-  /** False when time ran out with work at hand. */
+  private static runInTurn(ready: Set<TaskQueue>, shareMs: number): void {
+    if (ready.size === 0) return;
+    const sliceEnd = performance.now() + shareMs;
+    for (const queue of ready) {
+      ready.delete(queue);
+      if (!queue.runUntil(sliceEnd)) queue.awaitTurn();
+      if (performance.now() > sliceEnd) return;
+    }
+  }
+
+  /** False when work is left at hand: time ran out, or only background work follows the requests. */
   private runUntil(sliceEnd: number): boolean {
     do {
       const step = this.tasks[this.next].next();
       if (step.done) {
+        const wasLastRequest = this.urgentCount > 0 && --this.urgentCount === 0;
         if (++this.next === this.tasks.length) {
           this.tasks.length = 0;
           this.next = 0;
@@ -94,6 +116,7 @@ export class TaskQueue {
           this.tasks = this.tasks.slice(this.next);
           this.next = 0;
         }
+        if (wasLastRequest) return false;
       } else if (step.value) {
         step.value.then(() => this.awaitTurn());
         return true;

@@ -5,16 +5,23 @@ import type { WebSocket } from "ws";
 import type { Grant } from "../access/grant.ts";
 import type { Limits } from "../limits.ts";
 import type { Caller } from "../rpc/handlers.ts";
-import type { JsonRpc, Message } from "../rpc/json-rpc.ts";
+import type { JsonRpc, Message, Reply } from "../rpc/json-rpc.ts";
 import { MAX_LARGE_READS_IN_FLIGHT } from "../rpc/large-reads.ts";
 import { INVALID_REQUEST, RpcError } from "../rpc/rpc-error.ts";
 import type { GroupService } from "../sessions/group-service.ts";
+import type { Steps } from "../sessions/task-queue.ts";
+import type { Lane } from "./lane.ts";
 import { Outbox } from "./outbox.ts";
 import { type AfterReply, Subscriptions } from "./subscriptions.ts";
 
 const GOING_AWAY = 1001;
+const NO_GOODBYE = 1006;
 const POLICY_VIOLATION = 1008;
 const TRY_AGAIN_LATER = 1013;
+/** Messages are read this far ahead of their turn, so that a client that waits still gets its pings answered. */
+const MAX_WAITING_BYTES = 2 ** 20;
+/** About what a waiting message takes beyond its text. */
+const MESSAGE_OVERHEAD_BYTES = 256;
 
 export interface ConnectionContext {
   readonly rpc: JsonRpc;
@@ -30,9 +37,10 @@ export class Connection {
   private readonly subscriptions: Subscriptions;
   private readonly closed = new AbortController();
   private readonly grant: Grant;
-  /** Messages that had been read already when reading stopped. Null stands for a binary one. */
-  private readonly waiting: (Buffer | null)[] = [];
-  private isTurnScheduled = false;
+  private readonly lane: Lane;
+  /** Of the messages that are read, and not yet wholly started. */
+  private waitingBytes = 0;
+  private onRoom: (() => void) | undefined;
   private requestsInFlight = 0;
   private largeReadsInFlight = 0;
   private showedLife = true;
@@ -41,11 +49,13 @@ export class Connection {
   constructor(
     webSocket: WebSocket,
     socket: Duplex,
+    lane: Lane,
     groups: GroupService,
     grant: Grant,
     context: ConnectionContext,
   ) {
     this.grant = grant;
+    this.lane = lane;
     this.webSocket = webSocket;
     this.context = context;
     this.outbox = new Outbox(webSocket, socket, context.limits.maxUnsentBytes, () => {
@@ -60,16 +70,17 @@ export class Connection {
     };
     socket.on("data", noteLife);
     webSocket.on("message", (bytes: Buffer, isBinary) => {
-      const message = isBinary ? null : bytes;
-      if (this.waiting.length > 0 || this.isFull) this.waiting.push(message);
-      else this.receive(message);
+      this.waitingBytes += bytes.length + MESSAGE_OVERHEAD_BYTES;
+      lane.push(grant.tenant, this.receive(bytes, isBinary));
+      this.regulate();
     });
     webSocket.on("error", (error) =>
       context.logger.warn({ cause: error.message }, "closed a faulty connection"),
     );
     // Each unanswered query listens.
     setMaxListeners(0, this.closed.signal);
-    webSocket.on("close", () => {
+    webSocket.on("close", (code) => {
+      if (code === NO_GOODBYE) lane.abandon();
       this.closed.abort();
       void this.subscriptions.endAll();
       this.regulate();
@@ -120,23 +131,37 @@ export class Connection {
     );
   }
 
-  private receive(bytes: Buffer | null): void {
-    const { rpc } = this.context;
-    let message: Message;
-    try {
-      if (bytes === null) throw new RpcError(INVALID_REQUEST, "send JSON in text frames, not binary ones");
-      message = rpc.parse(bytes);
-    } catch (error) {
-      this.outbox.send(rpc.errorReply(error));
-      return;
+  private *receive(bytes: Buffer, isBinary: boolean): Steps {
+    while (this.isFull) {
+      yield new Promise<void>((resolve) => {
+        this.onRoom = resolve;
+      });
     }
+    const { rpc } = this.context;
     const afterReply: AfterReply = [];
-    const requestCount = message.requests.length;
-    const { largeReadCount } = message;
+    let message: Message | undefined;
+    let answer: Promise<Reply>;
+    try {
+      if (isBinary) throw new RpcError(INVALID_REQUEST, "send JSON in text frames, not binary ones");
+      message = rpc.parse(bytes);
+      answer = yield* rpc.start(message, this.callerFor(afterReply), this.lane);
+    } catch (error) {
+      answer = rpc.refuseMessage(error, this.lane);
+    }
+    this.waitingBytes -= bytes.length + MESSAGE_OVERHEAD_BYTES;
+    this.awaitReply(answer, message?.requests.length ?? 1, message?.largeReadCount ?? 0, afterReply);
+  }
+
+  private awaitReply(
+    answer: Promise<Reply>,
+    requestCount: number,
+    largeReadCount: number,
+    afterReply: AfterReply,
+  ): void {
     this.requestsInFlight += requestCount;
     this.largeReadsInFlight += largeReadCount;
     this.regulate();
-    void rpc.answer(message, this.callerFor(afterReply)).then((reply) => {
+    void answer.then((reply) => {
       if (reply !== null) this.outbox.send(reply);
       for (const release of afterReply) release();
       this.requestsInFlight -= requestCount;
@@ -161,23 +186,14 @@ export class Connection {
 
   /** Not reading lets TCP slow a client down, with nothing refused and nothing lost. */
   private regulate(): void {
-    if (this.isFull) this.webSocket.pause();
-    else if (this.waiting.length > 0) this.scheduleTurn();
+    const { isFull } = this;
+    if (isFull || this.waitingBytes >= MAX_WAITING_BYTES) this.webSocket.pause();
     else if (this.webSocket.isPaused) this.webSocket.resume();
-    if (this.isStopping && this.requestsInFlight === 0 && this.waiting.length === 0)
+    if (!isFull) {
+      this.onRoom?.();
+      this.onRoom = undefined;
+    }
+    if (this.isStopping && this.requestsInFlight === 0 && this.waitingBytes === 0)
       this.webSocket.close(GOING_AWAY, "the daemon is stopping");
-  }
-
-  /** In a later turn, so that the outbox has seen whether the reader keeps up, and others are served. */
-  private scheduleTurn(): void {
-    if (this.isTurnScheduled) return;
-    this.isTurnScheduled = true;
-    setImmediate(() => {
-      let takenCount = 0;
-      while (takenCount < this.waiting.length && !this.isFull) this.receive(this.waiting[takenCount++]);
-      this.waiting.splice(0, takenCount);
-      this.isTurnScheduled = false;
-      this.regulate();
-    });
   }
 }

@@ -7,10 +7,15 @@ import type { Gate } from "../access/gate.ts";
 import { type Grant, requireRole } from "../access/grant.ts";
 import { type ConnectionCounts, METRICS_CONTENT_TYPE, scrape } from "../metrics/scrape.ts";
 import type { Api } from "../rpc/api.ts";
+import type { Reply } from "../rpc/json-rpc.ts";
+import { isUnavailable, LARGE_READ_WEIGHT } from "../rpc/pace.ts";
 import { INVALID_PARAMS, RpcError, toErrorObject } from "../rpc/rpc-error.ts";
+import { lookInTurn } from "../sessions/step-helpers.ts";
+import type { Steps } from "../sessions/task-queue.ts";
 import { jsonOf } from "../sessions/whole-tree.ts";
 import type { ConnectionContext } from "./connection.ts";
 import { dashboardFiles } from "./dashboard-files.ts";
+import { Lane } from "./lane.ts";
 import { type Answer, failure, TOKEN_NEEDED } from "./refusals.ts";
 
 export const WEBSOCKET_PATH = "/v1/ws";
@@ -36,12 +41,12 @@ interface Exchange extends HttpContext {
   readonly query: string;
 }
 
-type Answering<Granted> = (exchange: Exchange, grant: Granted) => Answer | Promise<Answer>;
+type Answering = (exchange: Exchange, grant: Grant, lane: Lane) => Answer | Promise<Answer>;
 
 /** Every route says who may use it. One that shows groups must keep to the grant's prefix. */
 type Route = { readonly verbs: readonly string[] } & (
-  | { readonly role: Role; readonly answer: Answering<Grant> }
-  | { readonly role: "anyone"; readonly answer: Answering<Grant | null> }
+  | { readonly role: Role; readonly answer: Answering }
+  | { readonly role: "anyone"; readonly answer: (exchange: Exchange, grant: Grant | null) => Answer }
 );
 
 const GET = ["GET", "HEAD"];
@@ -62,12 +67,12 @@ const json = (status: number, value: object): Answer => ({ status, body: jsonOf(
 const routes: ReadonlyMap<string, Route> = new Map<string, Route>([
   ["/healthz", { verbs: GET, role: "anyone", answer: () => json(200, { status: "alive" }) }],
   ["/readyz", { verbs: GET, role: "anyone", answer: reportReadiness }],
-  ["/metrics", { verbs: GET, role: "read", answer: reportMetrics }],
-  ["/v1/groups", { verbs: GET, role: "read", answer: listGroups }],
+  ["/metrics", { verbs: GET, role: "read", answer: inTurn(reportMetrics) }],
+  ["/v1/groups", { verbs: GET, role: "read", answer: inTurn(listGroups) }],
   ["/v1/rpc", { verbs: ["POST"], role: "read", answer: answerRpc }],
   [WEBSOCKET_PATH, { verbs: GET, role: "read", answer: askForUpgrade }],
 ]);
-const groupRoute: Route = { verbs: GET, role: "read", answer: getGroup };
+const groupRoute: Route = { verbs: GET, role: "read", answer: inTurn(getGroup) };
 
 /** Not by `URL`, which would resolve a group named ".." away. */
 export function splitTarget({ url = "/" }: IncomingMessage): { path: string; query: string } {
@@ -75,21 +80,22 @@ export function splitTarget({ url = "/" }: IncomingMessage): { path: string; que
   return mark < 0 ? { path: url, query: "" } : { path: url.slice(0, mark), query: url.slice(mark + 1) };
 }
 
-/** `overLimit` is the answer for a request past a limit, unless it is a probe. */
+/** `admission` is the connection's lane, or else the answer for a request past a limit, unless it is a probe. */
 export async function serveHttp(
   request: IncomingMessage,
   response: ServerResponse,
   context: HttpContext,
-  overLimit: Answer | null,
+  admission: Lane | Answer,
 ): Promise<void> {
-  // A query may take long. The server's own timers bound how long the request takes to arrive.
-  request.socket.setTimeout(0);
+  // An answer may take long, so only a reply that stalls is cut. The server's own timers bound a request's arrival.
+  response.on("timeout", () => response.writableEnded && request.socket.destroy());
   const exchange = { ...context, request, response, ...splitTarget(request) };
-  const { status, body, headers } = await route(exchange, overLimit).catch((error) =>
+  const { status, body, headers } = await route(exchange, admission).catch((error) =>
     refusal(error, context),
   );
   request.socket.setTimeout(context.limits.httpTimeoutMs);
-  if (overLimit || context.api.readiness.status === "stopping") response.setHeader("connection", "close");
+  if (!(admission instanceof Lane) || context.api.readiness.status === "stopping")
+    response.setHeader("connection", "close");
   if (status >= 400 && exchange.path !== "/readyz") context.api.activity.noteHttpRefusal(status);
   response.statusCode = status;
   for (const [name, value] of Object.entries(headers ?? {})) response.setHeader(name, value);
@@ -101,7 +107,7 @@ export async function serveHttp(
   response.end(body === null ? undefined : `${body}\n`);
 }
 
-async function route(exchange: Exchange, overLimit: Answer | null): Promise<Answer> {
+async function route(exchange: Exchange, admission: Lane | Answer): Promise<Answer> {
   const { path, request, response, gate } = exchange;
   const objection = gate.objectionTo(request.headers);
   if (objection) return failure(403, objection, "FORBIDDEN");
@@ -113,13 +119,30 @@ async function route(exchange: Exchange, overLimit: Answer | null): Promise<Answ
   const found = path.startsWith(GROUP_PATH_PREFIX) ? groupRoute : routes.get(path);
   const grant = gate.grantOf(request.headers);
   if (found?.role === "anyone") return wrongVerb(found, request) ?? found.answer(exchange, grant);
-  if (overLimit) return overLimit;
+  if (!(admission instanceof Lane)) return admission;
   const answerFile = dashboardFiles.get(path);
   if (answerFile) return wrongVerb({ verbs: GET }, request) ?? answerFile();
   if (!grant) return TOKEN_NEEDED;
   if (!found) return failure(404, `there is nothing at ${quote(path)}`);
   requireRole(grant, found.role, quote(path));
-  return wrongVerb(found, request) ?? found.answer(exchange, grant);
+  return wrongVerb(found, request) ?? found.answer(exchange, grant, admission);
+}
+
+/** Makes a read one request of its connection's lane. */
+function inTurn(read: (exchange: Exchange, grant: Grant) => Promise<Answer>): Answering {
+  return (exchange, grant, lane) =>
+    lane.run(
+      grant.tenant,
+      lookInTurn(() => {
+        const end = lane.begin(LARGE_READ_WEIGHT);
+        const answer = read(exchange, grant);
+        answer.then(
+          () => end(true),
+          (error) => end(!isUnavailable(error)),
+        );
+        return answer;
+      }),
+    );
 }
 
 function wrongVerb({ verbs }: Pick<Route, "verbs">, { method = "" }: IncomingMessage): Answer | null {
@@ -169,7 +192,11 @@ function decodeName(encoded: string): string {
   }
 }
 
-async function answerRpc({ request, response, rpc, limits }: Exchange, grant: Grant): Promise<Answer> {
+async function answerRpc(
+  { request, response, rpc, limits }: Exchange,
+  grant: Grant,
+  lane: Lane,
+): Promise<Answer> {
   const gone = whenAbandoned(response);
   const body = await readBody(request, limits.maxMessageBytes);
   if (body === null) {
@@ -179,11 +206,15 @@ async function answerRpc({ request, response, rpc, limits }: Exchange, grant: Gr
     );
     return { status: 413, body: rpc.errorReply(error) };
   }
-  try {
-    const reply = await rpc.answer(rpc.parse(body), { grant, gone });
-    return { status: reply === null ? 204 : 200, body: reply };
-  } catch (error) {
-    return { status: 200, body: rpc.errorReply(error) };
+  const reply = await lane.run(grant.tenant, start(body));
+  return { status: reply === null ? 204 : 200, body: reply };
+
+  function* start(bytes: Buffer): Steps<Promise<Reply>> {
+    try {
+      return yield* rpc.start(rpc.parse(bytes), { grant, gone }, lane);
+    } catch (error) {
+      return rpc.refuseMessage(error, lane);
+    }
   }
 }
 

@@ -7,12 +7,15 @@ import type { Logger } from "pino";
 import type { WebSocketServer } from "ws";
 import { InputError } from "../../core/protocol/errors.ts";
 import type { Access } from "../access/load-access.ts";
+import { TokenRates } from "../access/token-rates.ts";
 import type { Limits } from "../limits.ts";
 import type { Api } from "../rpc/api.ts";
 import { JsonRpc } from "../rpc/json-rpc.ts";
 import { MAX_LARGE_READS_IN_FLIGHT } from "../rpc/large-reads.ts";
 import { Connection } from "./connection.ts";
 import { type HttpContext, serveHttp, splitTarget, WEBSOCKET_PATH } from "./http-routes.ts";
+import { IncomingRequest } from "./incoming-request.ts";
+import { Lane, type Traffic } from "./lane.ts";
 import { type Answer, failure, refuseUpgrade, TOKEN_NEEDED, tooManyConnections } from "./refusals.ts";
 import { createUpgrader } from "./upgrader.ts";
 
@@ -22,6 +25,8 @@ const CLOSE_GRACE_MS = 1000;
 const ACCEPT_BACKLOG = 4096;
 /** How many connections past the limit are taken in, to be told so. Further ones are cut. */
 const SPARE_CONNECTIONS = 1024;
+/** Longer than the 60 s of usual load balancers, which fail a request that they send as the daemon hangs up. */
+const KEEP_ALIVE_MS = 75_000;
 const MAX_TIMEOUT_CHECK_MS = 1000;
 /** Redis is often back within this, and subscribers then catch up without reconnecting. */
 const CUT_OFF_PATIENCE_SECONDS = 5;
@@ -36,7 +41,8 @@ export class Listener {
   /** As accepted, beneath any TLS. */
   private readonly sockets = new Set<Duplex>();
   /** The sockets within the limit on connections, each with its count of unanswered HTTP requests. */
-  private readonly admitted = new Map<Duplex, { requestCount: number }>();
+  private readonly admitted = new Map<Duplex, { requestCount: number; readonly lane: Lane }>();
+  private readonly traffic: Traffic;
   private pingTimer: NodeJS.Timeout | undefined;
   private cutOffTimer: NodeJS.Timeout | undefined;
   private cutOffSeconds = 0;
@@ -47,17 +53,20 @@ export class Listener {
       http: Math.max(0, this.sockets.size - this.connections.size),
     });
     this.context = { countConnections, api, gate, limits, logger, rpc: new JsonRpc(api, limits, logger) };
+    this.traffic = { rates: new TokenRates(limits.maxTokenRate), store: api.activity, startedCount: 0 };
     this.upgrader = createUpgrader(limits.maxMessageBytes);
     this.scheme = tls ? "https" : "http";
     const { httpTimeoutMs } = limits;
-    const timeouts = {
+    const settings = {
+      IncomingMessage: IncomingRequest,
+      keepAliveTimeout: KEEP_ALIVE_MS,
       headersTimeout: httpTimeoutMs,
       requestTimeout: httpTimeoutMs,
       connectionsCheckingInterval: Math.min(MAX_TIMEOUT_CHECK_MS, httpTimeoutMs),
     };
     this.server = tls
-      ? createTlsServer({ ...timeouts, ...tls, handshakeTimeout: httpTimeoutMs })
-      : createServer(timeouts);
+      ? createTlsServer({ ...settings, ...tls, handshakeTimeout: httpTimeoutMs })
+      : createServer(settings);
     this.server.maxConnections = limits.maxConnections + SPARE_CONNECTIONS;
     this.server.on("connection", (socket) => {
       this.sockets.add(socket);
@@ -88,6 +97,8 @@ export class Listener {
   async close(): Promise<void> {
     clearInterval(this.pingTimer);
     clearInterval(this.cutOffTimer);
+    // The requests that wait are then refused at once.
+    this.traffic.rates.lift();
     const closed = new Promise((resolve) => this.server.close(resolve));
     for (const connection of this.connections) connection.stop();
     const graceTimer = setTimeout(() => {
@@ -106,23 +117,29 @@ export class Listener {
 
   private admit(socket: Duplex): void {
     if (this.admitted.size >= this.context.limits.maxConnections) return;
-    this.admitted.set(socket, { requestCount: 0 });
-    socket.on("close", () => this.admitted.delete(socket));
+    const lane = new Lane(this.traffic);
+    this.admitted.set(socket, { requestCount: 0, lane });
+    // It keeps its place while its requests take memory.
+    socket.on("close", () => lane.whenEmpty(() => this.admitted.delete(socket)));
   }
 
   private serve(request: IncomingMessage, response: ServerResponse): void {
     const { maxConnections, maxRequestsInFlight } = this.context.limits;
     const load = this.admitted.get(request.socket);
-    let overLimit: Answer | null = null;
+    let admission: Lane | Answer;
     if (!load) {
-      overLimit = tooManyConnections(maxConnections);
+      admission = tooManyConnections(maxConnections);
     } else if (load.requestCount >= Math.min(maxRequestsInFlight, MAX_LARGE_READS_IN_FLIGHT)) {
-      overLimit = failure(429, "too many requests are pipelined; wait for replies, or send a batch", "LIMIT");
+      admission = failure(429, "too many requests are pipelined; wait for replies, or send a batch", "LIMIT");
     } else {
+      admission = load.lane;
       load.requestCount++;
-      response.on("close", () => load.requestCount--);
+      response.on("close", () => {
+        load.requestCount--;
+        if (!response.writableEnded) load.lane.abandon();
+      });
     }
-    void serveHttp(request, response, this.context, overLimit);
+    void serveHttp(request, response, this.context, admission);
   }
 
   private refuse(socket: Duplex, answer: Answer): void {
@@ -134,9 +151,10 @@ export class Listener {
     const { api, gate, limits } = this.context;
     const objection = gate.objectionTo(request.headers);
     const grant = gate.grantOf(request.headers);
+    const lane = this.admitted.get(socket)?.lane;
     if (objection) {
       this.refuse(socket, failure(403, objection, "FORBIDDEN"));
-    } else if (!this.admitted.has(socket)) {
+    } else if (!lane) {
       this.refuse(socket, tooManyConnections(limits.maxConnections));
     } else if (!grant) {
       this.refuse(socket, TOKEN_NEEDED);
@@ -148,7 +166,7 @@ export class Listener {
     } else {
       const { groups } = api.services();
       this.upgrader.handleUpgrade(request, socket, head, (webSocket) => {
-        const connection = new Connection(webSocket, socket, groups, grant, this.context);
+        const connection = new Connection(webSocket, socket, lane, groups, grant, this.context);
         this.connections.add(connection);
         webSocket.on("close", () => this.connections.delete(connection));
       });

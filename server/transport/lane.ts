@@ -1,0 +1,148 @@
+import type { TokenRates } from "../access/token-rates.ts";
+import type { EndRequest, Pace } from "../rpc/pace.ts";
+import type { Steps } from "../sessions/task-queue.ts";
+import { Window } from "./window.ts";
+
+/** What the lanes of one daemon share. */
+export interface Traffic {
+  readonly rates: TokenRates;
+  readonly store: { readonly quickestCommitMs: number };
+  /** Of all lanes' requests. From it a lane learns that it is not alone. */
+  startedCount: number;
+}
+
+interface Job {
+  readonly tenant: string;
+  readonly steps: Steps;
+  next: Job | null;
+}
+
+/**
+ * One connection's requests, WebSocket or HTTP, from when they are read until they start. They start in order,
+ * each once the connection's window has room and its token has credit. So a flood waits here, and not in the
+ * queues that all clients share.
+ */
+export class Lane implements Pace {
+  private readonly traffic: Traffic;
+  private readonly window = new Window();
+  private first: Job | null = null;
+  private last: Job | null = null;
+  private seenStartedCount = 0;
+  private hasCredit = false;
+  /** True while something that will call `advance` is due: a later turn, credit, or a step's promise. */
+  private isSuspended = false;
+  private isAbandoned = false;
+  private stuckTimer: NodeJS.Timeout | undefined;
+  private onEmpty: (() => void) | undefined;
+
+  constructor(traffic: Traffic) {
+    this.traffic = traffic;
+  }
+
+  /** Each step may `begin` one request. The steps handle their own errors. */
+  push(tenant: string, steps: Steps): void {
+    const job: Job = { tenant, steps, next: null };
+    const { last } = this;
+    this.last = job;
+    if (last) {
+      last.next = job;
+      return;
+    }
+    this.first = job;
+    // A burst goes on in a later turn, when the other sockets have been read.
+    if (this.window.isNearlyEmpty) this.advance();
+    else this.advanceLater();
+  }
+
+  /** `push`, for steps that give an answer. It never settles if they are dropped. */
+  run<Result>(tenant: string, steps: Steps<Promise<Result>>): Promise<Result> {
+    function* settle(resolve: (answer: Promise<Result>) => void): Steps {
+      resolve(yield* steps);
+    }
+    return new Promise((resolve) => this.push(tenant, settle(resolve)));
+  }
+
+  begin(weight: number): EndRequest {
+    const { window, traffic } = this;
+    const startMs = performance.now();
+    this.lookForCompany(startMs);
+    this.seenStartedCount = ++traffic.startedCount;
+    this.hasCredit = false;
+    window.add(weight, startMs, traffic.store.quickestCommitMs);
+    return (wasServed) => {
+      const nowMs = performance.now();
+      this.lookForCompany(nowMs);
+      if (wasServed) window.finish(weight, startMs, nowMs, traffic.store.quickestCommitMs);
+      else window.forget(weight);
+      this.advanceLater();
+    };
+  }
+
+  /** For a client that has gone without a goodbye. Its requests still start, until one would wait for credit. */
+  abandon(): void {
+    this.isAbandoned = true;
+    if (this.first && this.traffic.rates.withdraw(this.first.tenant, this.onCredit)) this.dropAll();
+  }
+
+  /** Calls back once no request is left to start. */
+  whenEmpty(onEmpty: () => void): void {
+    if (this.first) this.onEmpty = onEmpty;
+    else onEmpty();
+  }
+
+  private lookForCompany(nowMs: number): void {
+    const { startedCount } = this.traffic;
+    if (startedCount !== this.seenStartedCount && !this.window.isEmpty) this.window.noteCompany(nowMs);
+    this.seenStartedCount = startedCount;
+  }
+
+  private readonly onCredit = (): void => {
+    this.hasCredit = true;
+    this.advance();
+  };
+
+  private readonly advance = (): void => {
+    this.isSuspended = true;
+    const nowMs = performance.now();
+    for (let job = this.first; job; job = this.first) {
+      if (!this.window.hasRoom(nowMs)) {
+        this.awaitRoom(nowMs);
+        return;
+      }
+      this.hasCredit ||= this.traffic.rates.take(job.tenant, this.onCredit);
+      if (!this.hasCredit) {
+        if (this.isAbandoned) this.abandon();
+        return;
+      }
+      const step = job.steps.next();
+      if (step.done) {
+        this.first = job.next;
+      } else if (step.value) {
+        void step.value.then(() => setImmediate(this.advance));
+        return;
+      }
+    }
+    this.dropAll();
+  };
+
+  private advanceLater(): void {
+    if (this.isSuspended || !this.first) return;
+    this.isSuspended = true;
+    setImmediate(this.advance);
+  }
+
+  /** Room comes with an answer, or else with time. */
+  private awaitRoom(nowMs: number): void {
+    this.isSuspended = false;
+    clearTimeout(this.stuckTimer);
+    this.stuckTimer = setTimeout(() => this.advanceLater(), this.window.stuckAtMs - nowMs).unref();
+  }
+
+  private dropAll(): void {
+    this.first = null;
+    this.last = null;
+    this.isSuspended = false;
+    this.onEmpty?.();
+    this.onEmpty = undefined;
+  }
+}
