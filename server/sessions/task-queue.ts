@@ -22,6 +22,24 @@ export function* waitFor<Value>(promise: Promise<Value>): Steps<Value> {
   return outcome.value;
 }
 
+/** Those whose tasks share one turn, however many queues they fill: a connection, say. */
+export class Party {
+  /** Whose tasks are being pushed. Outside `act`, that is the daemon itself, or another daemon. */
+  static current = new Party();
+  readonly ready = new Set<TaskQueue>();
+
+  /** The tasks that `work` pushes before it returns are this party's. */
+  act(work: () => void): void {
+    const outer = Party.current;
+    Party.current = this;
+    try {
+      work();
+    } finally {
+      Party.current = outer;
+    }
+  }
+}
+
 /**
  * Runs tasks one at a time, in order. A task handles its own errors.
  *
@@ -29,12 +47,12 @@ export function* waitFor<Value>(promise: Promise<Value>): Steps<Value> {
  * waits for one slice however many groups are busy, and a group's requests run together, while its tree
  * is in the processor's cache.
  *
- * Queues that hold a request go first, with any background work that lies before the request. While both kinds
- * of queue have work, each kind gets half of the slice, so neither starves.
+ * Queues that hold a request go first, with any background work that lies before the request, and their parties
+ * share the time equally. While there is background work too, it gets half of the slice, so neither kind starves.
  */
 export class TaskQueue {
-  private static readonly readyWithRequest = new Set<TaskQueue>();
-  private static readonly readyInBackground = new Set<TaskQueue>();
+  private static readonly busyParties = new Set<Party>();
+  private static readonly background = new Party();
   private static isSliceDue = false;
 
   private readonly onIdle: (() => void) | undefined;
@@ -43,15 +61,22 @@ export class TaskQueue {
   private next = 0;
   /** How many tasks must finish for the last request to be done. */
   private urgentCount = 0;
+  private party = TaskQueue.background;
 
   constructor(onIdle?: () => void) {
     this.onIdle = onIdle;
   }
 
   push(task: Steps): void {
+    const { party } = this;
+    // A queue that several parties wait for runs in the turn of the one with fewer queues.
+    const staysWithParty = this.urgentCount > 0 && party.ready.size <= Party.current.ready.size;
     this.urgentCount = this.tasks.length - this.next + 1;
+    if (!staysWithParty) {
+      this.party = Party.current;
+      if (party.ready.delete(this)) this.awaitTurn();
+    }
     this.add(task);
-    if (TaskQueue.readyInBackground.delete(this)) this.awaitTurn();
   }
 
   /** For work that no client's request on this queue asked for. */
@@ -69,7 +94,8 @@ export class TaskQueue {
   }
 
   private awaitTurn(): void {
-    (this.urgentCount > 0 ? TaskQueue.readyWithRequest : TaskQueue.readyInBackground).add(this);
+    this.party.ready.add(this);
+    if (this.party !== TaskQueue.background) TaskQueue.busyParties.add(this.party);
     TaskQueue.requestSlice();
   }
 
@@ -81,23 +107,30 @@ export class TaskQueue {
 
   private static runSlice(): void {
     limitHeapHeadroom();
-    const { readyWithRequest, readyInBackground } = TaskQueue;
-    const hasBackground = readyInBackground.size > 0;
-    const shareMs = hasBackground && readyWithRequest.size > 0 ? SLICE_MS / 2 : SLICE_MS;
-    TaskQueue.runInTurn(readyWithRequest, shareMs);
-    if (hasBackground) TaskQueue.runInTurn(readyInBackground, shareMs);
+    const { busyParties, background } = TaskQueue;
+    const hasBackground = background.ready.size > 0;
+    const shareMs = hasBackground && busyParties.size > 0 ? SLICE_MS / 2 : SLICE_MS;
+    let nowMs = performance.now();
+    const requestsEnd = nowMs + shareMs;
+    for (const party of busyParties) {
+      nowMs = TaskQueue.runParty(party, Math.min(requestsEnd, nowMs + shareMs / busyParties.size));
+      busyParties.delete(party);
+      if (party.ready.size > 0) busyParties.add(party);
+      if (nowMs > requestsEnd) break;
+    }
+    if (hasBackground) TaskQueue.runParty(background, nowMs + shareMs);
     TaskQueue.isSliceDue = false;
-    if (readyWithRequest.size + readyInBackground.size > 0) TaskQueue.requestSlice();
+    if (busyParties.size + background.ready.size > 0) TaskQueue.requestSlice();
   }
 
-  private static runInTurn(ready: Set<TaskQueue>, shareMs: number): void {
-    if (ready.size === 0) return;
-    const sliceEnd = performance.now() + shareMs;
+  /** Gives the time at which it stopped. */
+  private static runParty({ ready }: Party, sliceEnd: number): number {
     for (const queue of ready) {
       ready.delete(queue);
       if (!queue.runUntil(sliceEnd)) queue.awaitTurn();
-      if (performance.now() > sliceEnd) return;
+      if (performance.now() > sliceEnd) break;
     }
+    return performance.now();
   }
 
   /** False when work is left at hand: time ran out, or only background work follows the requests. */
@@ -106,6 +139,7 @@ export class TaskQueue {
       const step = this.tasks[this.next].next();
       if (step.done) {
         const wasLastRequest = this.urgentCount > 0 && --this.urgentCount === 0;
+        if (wasLastRequest) this.party = TaskQueue.background;
         if (++this.next === this.tasks.length) {
           this.tasks.length = 0;
           this.next = 0;

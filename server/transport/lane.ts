@@ -1,14 +1,18 @@
 import type { TokenRates } from "../access/token-rates.ts";
 import type { EndRequest, Pace } from "../rpc/pace.ts";
-import type { Steps } from "../sessions/task-queue.ts";
-import { Window } from "./window.ts";
+import { Party, type Steps } from "../sessions/task-queue.ts";
+import { chooseHorizonMs, isPrompt, Window } from "./window.ts";
+
+/** For starting one connection's requests, before the event loop moves on. */
+const TURN_MS = 2;
+const COMPLAINT_LASTS_MS = 5000;
 
 /** What the lanes of one daemon share. */
 export interface Traffic {
   readonly rates: TokenRates;
   readonly store: { readonly quickestCommitMs: number };
-  /** Of all lanes' requests. From it a lane learns that it is not alone. */
-  startedCount: number;
+  /** The last quiet connection that was kept waiting. All others keep their queues short for a while. */
+  complaint?: { readonly lane: Lane; readonly endMs: number };
 }
 
 interface Job {
@@ -21,13 +25,16 @@ interface Job {
  * One connection's requests, WebSocket or HTTP, from when they are read until they start. They start in order,
  * each once the connection's window has room and its token has credit. So a flood waits here, and not in the
  * queues that all clients share.
+ *
+ * On other groups, a quiet client passes a flood by having its own turn in the task queues. It cannot pass on
+ * the same group, or on the way to another daemon, and there its complaint narrows the flood's window.
  */
 export class Lane implements Pace {
   private readonly traffic: Traffic;
   private readonly window = new Window();
   private first: Job | null = null;
   private last: Job | null = null;
-  private seenStartedCount = 0;
+  private readonly party = new Party();
   private hasCredit = false;
   /** True while something that will call `advance` is due: a later turn, credit, or a step's promise. */
   private isSuspended = false;
@@ -65,15 +72,16 @@ export class Lane implements Pace {
   begin(weight: number): EndRequest {
     const { window, traffic } = this;
     const startMs = performance.now();
-    this.lookForCompany(startMs);
-    this.seenStartedCount = ++traffic.startedCount;
+    const wasQuiet = window.isNearlyEmpty;
     this.hasCredit = false;
-    window.add(weight, startMs, traffic.store.quickestCommitMs);
+    window.add(weight, startMs, this.horizonMs(startMs));
     return (wasServed) => {
       const nowMs = performance.now();
-      this.lookForCompany(nowMs);
-      if (wasServed) window.finish(weight, startMs, nowMs, traffic.store.quickestCommitMs);
+      if (wasServed) window.finish(weight, startMs, nowMs, this.horizonMs(nowMs));
       else window.forget(weight);
+      const isQuiet = wasQuiet && window.isNearlyEmpty && !this.first;
+      if (isQuiet && wasServed && !isPrompt(nowMs - startMs, traffic.store.quickestCommitMs))
+        traffic.complaint = { lane: this, endMs: nowMs + COMPLAINT_LASTS_MS };
       this.advanceLater();
     };
   }
@@ -81,7 +89,7 @@ export class Lane implements Pace {
   /** For a client that has gone without a goodbye. Its requests still start, until one would wait for credit. */
   abandon(): void {
     this.isAbandoned = true;
-    if (this.first && this.traffic.rates.withdraw(this.first.tenant, this.onCredit)) this.dropAll();
+    if (this.first && this.traffic.rates.withdraw(this.first.tenant, this.onCredit)) this.clear();
   }
 
   /** Calls back once no request is left to start. */
@@ -90,10 +98,10 @@ export class Lane implements Pace {
     else onEmpty();
   }
 
-  private lookForCompany(nowMs: number): void {
-    const { startedCount } = this.traffic;
-    if (startedCount !== this.seenStartedCount && !this.window.isEmpty) this.window.noteCompany(nowMs);
-    this.seenStartedCount = startedCount;
+  private horizonMs(nowMs: number): number {
+    const { complaint, store } = this.traffic;
+    const isInTheWay = complaint !== undefined && complaint.lane !== this && nowMs < complaint.endMs;
+    return chooseHorizonMs(isInTheWay, store.quickestCommitMs);
   }
 
   private readonly onCredit = (): void => {
@@ -101,10 +109,13 @@ export class Lane implements Pace {
     this.advance();
   };
 
-  private readonly advance = (): void => {
+  private readonly advance = (): void => this.party.act(() => this.takeTurn());
+
+  private takeTurn(): void {
     this.isSuspended = true;
-    const nowMs = performance.now();
+    const turnEndMs = performance.now() + TURN_MS;
     for (let job = this.first; job; job = this.first) {
+      const nowMs = performance.now();
       if (!this.window.hasRoom(nowMs)) {
         this.awaitRoom(nowMs);
         return;
@@ -121,9 +132,13 @@ export class Lane implements Pace {
         void step.value.then(() => setImmediate(this.advance));
         return;
       }
+      if (this.first && nowMs > turnEndMs) {
+        setImmediate(this.advance);
+        return;
+      }
     }
-    this.dropAll();
-  };
+    this.clear();
+  }
 
   private advanceLater(): void {
     if (this.isSuspended || !this.first) return;
@@ -138,7 +153,7 @@ export class Lane implements Pace {
     this.stuckTimer = setTimeout(() => this.advanceLater(), this.window.stuckAtMs - nowMs).unref();
   }
 
-  private dropAll(): void {
+  private clear(): void {
     this.first = null;
     this.last = null;
     this.isSuspended = false;

@@ -53,7 +53,7 @@ export class Listener {
       http: Math.max(0, this.sockets.size - this.connections.size),
     });
     this.context = { countConnections, api, gate, limits, logger, rpc: new JsonRpc(api, limits, logger) };
-    this.traffic = { rates: new TokenRates(limits.maxTokenRate), store: api.activity, startedCount: 0 };
+    this.traffic = { rates: new TokenRates(limits.maxTokenRate), store: api.activity };
     this.upgrader = createUpgrader(limits.maxMessageBytes);
     this.scheme = tls ? "https" : "http";
     const { httpTimeoutMs } = limits;

@@ -3,15 +3,25 @@ const MIN_SIZE = 64;
 /** So that one heavy request does not shut its connection. */
 const MIN_REQUEST_COUNT = 2;
 /** Long enough that a group's requests run together and share their writes, which is what makes them cheap. */
-const HORIZON_ALONE_MS = 120;
-const HORIZON_IN_COMPANY_MS = 8;
-const COMPANY_LASTS_MS = 2000;
+const HORIZON_MS = 600;
+/** While a quiet client is being kept waiting. */
+const SHORT_HORIZON_MS = 8;
+/** A quiet client whose answer takes longer has been kept waiting. */
+const PROMPT_MS = 20;
 /** A write may wait for two commits before its own, and a shorter queue would not change that. */
 const COMMITS_IN_HORIZON = 4;
 const PATIENCE_MS = 250;
 
+export function chooseHorizonMs(isInTheWay: boolean, commitMs: number): number {
+  return (isInTheWay ? SHORT_HORIZON_MS : HORIZON_MS) + COMMITS_IN_HORIZON * commitMs;
+}
+
+export function isPrompt(durationMs: number, commitMs: number): boolean {
+  return durationMs <= PROMPT_MS + COMMITS_IN_HORIZON * commitMs;
+}
+
 /**
- * How much one connection may have under way. Whatever it has started lies ahead of the next client's request:
+ * How much one connection may have under way. Whatever it has started may lie ahead of another client's request:
  * in a group's queue, in the store, or at another daemon. So it gets about as much as it has lately both started
  * and finished, "lately" being a weight that fades over the horizon. If answers take well under the horizon the
  * window doubles with each round, and it settles where they take about two thirds of it.
@@ -21,14 +31,9 @@ export class Window {
   private requestCount = 0;
   private finishedLately = 0;
   private finishedAtMs = 0;
-  private companyEndMs = -Infinity;
   /** Room for passing requests that are stuck, as when their group has lost its owner. */
   private spare = 0;
   private progressAtMs = 0;
-
-  get isEmpty(): boolean {
-    return this.requestCount === 0;
-  }
 
   get isNearlyEmpty(): boolean {
     return this.load < MIN_SIZE || this.requestCount < MIN_REQUEST_COUNT;
@@ -47,15 +52,11 @@ export class Window {
     return true;
   }
 
-  noteCompany(nowMs: number): void {
-    this.companyEndMs = nowMs + COMPANY_LASTS_MS;
-  }
-
-  add(weight: number, nowMs: number, commitMs: number): void {
-    if (this.isEmpty) {
+  add(weight: number, nowMs: number, horizonMs: number): void {
+    if (this.requestCount === 0) {
       this.spare = 0;
       this.progressAtMs = nowMs;
-      this.fade(nowMs, commitMs);
+      this.fade(nowMs, horizonMs);
     }
     this.load += weight;
     this.requestCount++;
@@ -67,21 +68,16 @@ export class Window {
     this.requestCount--;
   }
 
-  finish(weight: number, startMs: number, nowMs: number, commitMs: number): void {
+  finish(weight: number, startMs: number, nowMs: number, horizonMs: number): void {
     this.forget(weight);
-    this.fade(nowMs, commitMs);
-    this.finishedLately += weight * Math.exp((startMs - nowMs) / this.horizonMs(nowMs, commitMs));
+    this.fade(nowMs, horizonMs);
+    this.finishedLately += weight * Math.exp((startMs - nowMs) / horizonMs);
     this.progressAtMs = nowMs;
     if (nowMs - startMs > PATIENCE_MS) this.spare = 0;
   }
 
-  private fade(nowMs: number, commitMs: number): void {
-    this.finishedLately *= Math.exp((this.finishedAtMs - nowMs) / this.horizonMs(nowMs, commitMs));
+  private fade(nowMs: number, horizonMs: number): void {
+    this.finishedLately *= Math.exp((this.finishedAtMs - nowMs) / horizonMs);
     this.finishedAtMs = nowMs;
-  }
-
-  private horizonMs(nowMs: number, commitMs: number): number {
-    const queueMs = nowMs < this.companyEndMs ? HORIZON_IN_COMPANY_MS : HORIZON_ALONE_MS;
-    return queueMs + COMMITS_IN_HORIZON * commitMs;
   }
 }
