@@ -7,6 +7,8 @@ import { limitHeapHeadroom } from "./heap-headroom.ts";
 export type Steps<Result = void> = Generator<Promise<unknown> | undefined, Result, void>;
 
 const SLICE_MS = 4;
+/** Enough for a small request to run in one piece. */
+const MIN_TURN_MS = 0.25;
 /** A queue that is never idle lets go of its finished tasks in bulk. */
 const MAX_FINISHED_KEPT = 64;
 
@@ -110,27 +112,26 @@ export class TaskQueue {
     const { busyParties, background } = TaskQueue;
     const hasBackground = background.ready.size > 0;
     const shareMs = hasBackground && busyParties.size > 0 ? SLICE_MS / 2 : SLICE_MS;
-    let nowMs = performance.now();
-    const requestsEnd = nowMs + shareMs;
+    const requestsEnd = performance.now() + shareMs;
     for (const party of busyParties) {
-      nowMs = TaskQueue.runParty(party, Math.min(requestsEnd, nowMs + shareMs / busyParties.size));
+      const nowMs = performance.now();
+      if (nowMs > requestsEnd) break;
+      const turnMs = Math.max(MIN_TURN_MS, shareMs / busyParties.size);
+      TaskQueue.runParty(party, Math.min(requestsEnd, nowMs + turnMs));
       busyParties.delete(party);
       if (party.ready.size > 0) busyParties.add(party);
-      if (nowMs > requestsEnd) break;
     }
-    if (hasBackground) TaskQueue.runParty(background, nowMs + shareMs);
+    if (hasBackground) TaskQueue.runParty(background, performance.now() + shareMs);
     TaskQueue.isSliceDue = false;
     if (busyParties.size + background.ready.size > 0) TaskQueue.requestSlice();
   }
 
-  /** Gives the time at which it stopped. */
-  private static runParty({ ready }: Party, sliceEnd: number): number {
+  private static runParty({ ready }: Party, sliceEnd: number): void {
     for (const queue of ready) {
       ready.delete(queue);
       if (!queue.runUntil(sliceEnd)) queue.awaitTurn();
       if (performance.now() > sliceEnd) break;
     }
-    return performance.now();
   }
 
   /** False when work is left at hand: time ran out, or only background work follows the requests. */

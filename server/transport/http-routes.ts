@@ -7,11 +7,10 @@ import type { Gate } from "../access/gate.ts";
 import { type Grant, requireRole } from "../access/grant.ts";
 import { type ConnectionCounts, METRICS_CONTENT_TYPE, scrape } from "../metrics/scrape.ts";
 import type { Api } from "../rpc/api.ts";
-import type { Reply } from "../rpc/json-rpc.ts";
 import { isUnavailable, LARGE_READ_WEIGHT } from "../rpc/pace.ts";
 import { INVALID_PARAMS, RpcError, toErrorObject } from "../rpc/rpc-error.ts";
 import { lookInTurn } from "../sessions/step-helpers.ts";
-import type { Steps } from "../sessions/task-queue.ts";
+import { type Steps, waitFor } from "../sessions/task-queue.ts";
 import { jsonOf } from "../sessions/whole-tree.ts";
 import type { ConnectionContext } from "./connection.ts";
 import { dashboardFiles } from "./dashboard-files.ts";
@@ -192,30 +191,25 @@ function decodeName(encoded: string): string {
   }
 }
 
-async function answerRpc(
-  { request, response, rpc, limits }: Exchange,
-  grant: Grant,
-  lane: Lane,
-): Promise<Answer> {
+/** It joins the lane before its body has come, so that a request pipelined behind it cannot pass it. */
+function answerRpc({ request, response, rpc, limits }: Exchange, grant: Grant, lane: Lane): Promise<Answer> {
   const gone = whenAbandoned(response);
-  const body = await readBody(request, limits.maxMessageBytes);
-  if (body === null) {
-    const error = new SteinerError(
-      "LIMIT",
-      `the request is over the limit of ${limits.maxMessageBytes} bytes; split it`,
-    );
-    return { status: 413, body: rpc.errorReply(error) };
-  }
-  const reply = await lane.run(grant.tenant, start(body));
-  return { status: reply === null ? 204 : 200, body: reply };
-
-  function* start(bytes: Buffer): Steps<Promise<Reply>> {
+  const reading = readBody(request, limits.maxMessageBytes);
+  function* start(): Steps<Promise<Answer>> {
+    const bytes = yield* waitFor(reading);
     try {
-      return yield* rpc.start(rpc.parse(bytes), { grant, gone }, lane);
+      if (bytes === null) throw tooLong(limits.maxMessageBytes);
+      const reply = yield* rpc.start(rpc.parse(bytes), { grant, gone }, lane);
+      return reply.then((body) => ({ status: body === null ? 204 : 200, body }));
     } catch (error) {
-      return rpc.refuseMessage(error, lane);
+      return rpc.refuseMessage(error, lane).then((body) => ({ status: bytes === null ? 413 : 200, body }));
     }
   }
+  return lane.run(grant.tenant, start());
+}
+
+function tooLong(maxBytes: number): SteinerError {
+  return new SteinerError("LIMIT", `the request is over the limit of ${maxBytes} bytes; split it`);
 }
 
 function whenAbandoned(response: ServerResponse): AbortSignal {

@@ -1,5 +1,6 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { once } from "node:events";
+import { createServer, request as forward } from "node:http";
 import jsonSchemaPackage from "@json-schema-tools/meta-schema";
 import openRpcPackage from "@open-rpc/meta-schema";
 import Ajv from "ajv";
@@ -87,6 +88,29 @@ test("jayson makes calls and batches over HTTP, and calls over a WebSocket", asy
   assert.is((await client.request("group.subscribe", { group })).result.tree.cost, 3);
   assert.is((await client.request("group.leave", { group, nodes: ["c"] })).result.cost, 0);
   client.ws.close();
+});
+
+test("behind a proxy with a prefix, the document's and the dashboard's URLs lead back to the daemon", async () => {
+  const prefix = "/some/prefix/";
+  const proxy = createServer((request, response) => {
+    if (!request.url.startsWith(prefix)) return response.writeHead(404).end();
+    const options = { hostname, port, method: request.method, path: request.url.slice(prefix.length - 1) };
+    request.pipe(forward(options, (reply) => reply.pipe(response.writeHead(reply.statusCode))));
+  });
+  await once(proxy.listen(0, "127.0.0.1"), "listening");
+  const base = `http://127.0.0.1:${proxy.address().port}${prefix}`;
+  const body = JSON.stringify({ jsonrpc: "2.0", id: 1, method: "rpc.discover" });
+  const discoverAt = async (url) => (await (await fetch(url, { method: "POST", body })).json()).result;
+  try {
+    const document = await discoverAt(`${base}v1/rpc`);
+    for (const route of ["v1/rpc", "v1/ws"])
+      assert.equal(await discoverAt(new URL(document.servers[0].url, base + route)), document);
+    const links = [...(await (await fetch(base)).text()).matchAll(/(?:href|src)="([^"]+)"/g)];
+    assert.ok(links.length >= 3);
+    for (const [, link] of links) assert.is((await fetch(new URL(link, base))).status, 200, link);
+  } finally {
+    proxy.close().closeAllConnections();
+  }
 });
 
 test("curl needs no header", () => {

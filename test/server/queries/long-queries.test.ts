@@ -34,19 +34,30 @@ function ask(client, params = { nodes }) {
   return query;
 }
 
-function askByHttp() {
+let lastMark = 0;
+
+/** Both resolve once the daemon has taken the query up, which the request behind it shows. */
+async function askByHttp() {
+  const group = `mark${++lastMark}`;
   const sent = request(`${daemon.url}/v1/rpc`, {
     method: "POST",
     headers: { "content-type": "application/json" },
   });
   sent.on("error", () => {});
-  sent.end(JSON.stringify({ jsonrpc: "2.0", id: 1, method: "solve.tree", params: { nodes } }));
+  sent.end(
+    JSON.stringify([
+      { jsonrpc: "2.0", id: 1, method: "solve.tree", params: { nodes } },
+      { jsonrpc: "2.0", id: 2, method: "group.create", params: { group } },
+    ]),
+  );
+  await until("the batch", async () => (await fetch(`${daemon.url}/v1/groups/${group}`)).ok);
   return { close: () => sent.destroy() };
 }
 
 async function askByWebSocket() {
   const client = await connect(daemon);
   ask(client);
+  await client.call("network.info");
   return client;
 }
 
@@ -73,18 +84,13 @@ for (const [route, askLong] of Object.entries({ WebSocket: askByWebSocket, HTTP:
     await until("both workers", () => started() === before.started + 2);
     const queued = await askLong();
     // A query that is refused shows that the one before it has taken its place in the queue.
-    await until("a full queue", async () => {
-      const prober = await connect(daemon);
-      const probes = [ask(prober, { nodes: [] }), ask(prober, { nodes: [] })];
-      await prober.call("network.info");
-      await prober.call("network.info");
-      const refusal = probes[1].isSettled && (await probes[1].outcome);
-      const expected = abandoned() + probes.filter(({ isSettled }) => !isSettled).length;
-      prober.close();
-      await until("the probes to leave", () => abandoned() === expected);
-      return refusal && refusal.data.reason === "LIMIT";
-    });
-    const goneCount = abandoned();
+    const prober = await connect(daemon);
+    const probes = [ask(prober, { nodes: [] }), ask(prober, { nodes: [] })];
+    assert.is((await probes[1].outcome).data?.reason, "LIMIT");
+    assert.not(probes[0].isSettled);
+    prober.close();
+    const goneCount = before.abandoned + 1;
+    await until("the probe to leave", () => abandoned() === goneCount);
     queued.close();
     await until("the queued one to leave", () => abandoned() === goneCount + 1);
     running.close();
