@@ -106,9 +106,7 @@ export class JsonRpc {
     if (fault) return this.refuseMessage(new RpcError(INVALID_REQUEST, fault), pace, idJson);
     const { method, params } = value as Request;
     const startMs = isUpdate(method) ? performance.now() : null;
-    let wasServed = true;
     const refuse = (error: unknown): Reply => {
-      wasServed = !isUnavailable(error);
       const reply = this.errorReply(error, idJson);
       return id === undefined ? null : reply;
     };
@@ -123,15 +121,27 @@ export class JsonRpc {
       }
     };
     const end = pace.begin(weightOf(method, params));
-    let answer: Promise<Reply>;
+    let outcome: Promise<object | string>;
     try {
       if (budget?.excludes(method)) throw budget.refusal;
-      answer = this.api.call(findMethod(method), params, caller).then(accept, refuse);
+      outcome = this.api.call(findMethod(method), params, caller);
     } catch (error) {
-      answer = Promise.resolve(refuse(error));
+      outcome = Promise.reject(error);
     }
-    void (isQuery(method) ? Promise.resolve(null) : answer).then(() => end(wasServed));
-    return answer;
+    if (isQuery(method)) {
+      queueMicrotask(() => end(true));
+      return outcome.then(accept, refuse);
+    }
+    return outcome.then(
+      (result) => {
+        end(true);
+        return accept(result);
+      },
+      (error) => {
+        end(!isUnavailable(error));
+        return refuse(error);
+      },
+    );
   }
 
   private joinReplies(replies: readonly string[]): Reply {

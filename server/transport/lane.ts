@@ -35,6 +35,8 @@ export class Lane implements Pace {
   private first: Job | null = null;
   private last: Job | null = null;
   private readonly party = new Party();
+  /** As last read in this turn. */
+  private clockMs = 0;
   private hasCredit = false;
   /** True while something that will call `advance` is due: a later turn, credit, or a step's promise. */
   private isSuspended = false;
@@ -72,6 +74,7 @@ export class Lane implements Pace {
   begin(weight: number): EndRequest {
     const { window, traffic } = this;
     const startMs = performance.now();
+    this.clockMs = startMs;
     const wasQuiet = window.isNearlyEmpty;
     this.hasCredit = false;
     window.add(weight, startMs, this.horizonMs(startMs));
@@ -113,9 +116,10 @@ export class Lane implements Pace {
 
   private takeTurn(): void {
     this.isSuspended = true;
-    const turnEndMs = performance.now() + TURN_MS;
+    this.clockMs = performance.now();
+    const turnEndMs = this.clockMs + TURN_MS;
     for (let job = this.first; job; job = this.first) {
-      const nowMs = performance.now();
+      const nowMs = this.clockMs;
       if (!this.window.hasRoom(nowMs)) {
         this.awaitRoom(nowMs);
         return;
@@ -128,11 +132,13 @@ export class Lane implements Pace {
       const step = job.steps.next();
       if (step.done) {
         this.first = job.next;
+        // A job that has grown old would keep all later ones from being collected cheaply.
+        job.next = null;
       } else if (step.value) {
         void step.value.then(() => setImmediate(this.advance));
         return;
       }
-      if (this.first && nowMs > turnEndMs) {
+      if (this.first && this.clockMs > turnEndMs) {
         setImmediate(this.advance);
         return;
       }
