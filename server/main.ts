@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 import { CommanderError } from "commander";
 import { InputError, messageOf } from "../core/protocol/errors.ts";
-import "./heap-tuning.ts";
-import { standardError } from "./output.ts";
+import "./runtime/heap-tuning.ts";
+import { standardError } from "./runtime/output.ts";
 import { parseOptions } from "./startup/options.ts";
 
 const EXIT_FAILURE = 1;
@@ -18,7 +18,7 @@ process.once("SIGINT", () => setTimeout(() => {}, REPEAT_WAIT_MS));
 try {
   const options = parseOptions(process.argv.slice(2));
   // Loaded late, so that --help is quick and an early signal is already handled.
-  const { runDaemon } = await import("./daemon.ts");
+  const { runDaemon } = await import("./startup/daemon.ts");
   await runDaemon(options, stop.signal);
 } catch (error) {
   if (error instanceof CommanderError) {

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { InputError } from "../../core/protocol/errors.ts";
-import { CallError, type ClientOptions, SteinerClient } from "../library/index.ts";
+import { CallError, type ClientOptions, SteinerClient } from "../sdk/index.ts";
 import { readInput } from "./files.ts";
 
 export interface GlobalOptions {

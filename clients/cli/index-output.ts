@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { access, constants, open, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
 import path from "node:path";
-import { PREFIX_LENGTH, reasonToKeep } from "../../core/index-file/header.ts";
+import { PREFIX_LENGTH, reasonToKeep } from "../../core/index/file/header.ts";
 import { InputError } from "../../core/protocol/errors.ts";
 import { describeFailure } from "./files.ts";
 

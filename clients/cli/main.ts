@@ -2,7 +2,7 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError, Option } from "commander";
 import { InputError, messageOf } from "../../core/protocol/errors.ts";
-import { CallError } from "../library/index.ts";
+import { CallError } from "../sdk/index.ts";
 import { addForwardingCommands } from "./commands/forwarding.ts";
 import { addGroupsCommand } from "./commands/groups.ts";
 import { addHistoryCommand } from "./commands/history.ts";

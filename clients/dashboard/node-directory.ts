@@ -1,5 +1,5 @@
 import type { Result } from "steinerd/client";
-import { DisjointSets } from "../../core/collections/disjoint-sets.ts";
+import { DisjointSets } from "../../core/graph/disjoint-sets.ts";
 
 type NetworkMap = Pick<Result<"network.map">, "ids" | "labels" | "links">;
 

@@ -2,11 +2,11 @@ import type { Coordinates } from "../network/network.ts";
 import type { NodeNames } from "../network/node-names.ts";
 import { quote } from "../network/quote.ts";
 import { blankCoordinates } from "./coordinates.ts";
-import { isDimacsCoordinates, scanDimacsCoordinates } from "./dimacs.ts";
-import { pointColumns, positionIn } from "./point-list.ts";
-import type { Row } from "./row.ts";
-import type { Source } from "./source.ts";
-import { forEachRow, sniffTable } from "./table.ts";
+import { isDimacsCoordinates, scanDimacsCoordinates } from "./graphs/dimacs.ts";
+import { pointColumns, positionIn } from "./tables/point-list.ts";
+import { forEachRow, sniffTable } from "./tables/table.ts";
+import type { Row } from "./text/row.ts";
+import type { Source } from "./text/source.ts";
 
 /** Reads positions for a graph's nodes from a DIMACS `.co` file or a table. */
 export function readCoordinateFile(source: Source, names: NodeNames): Coordinates {

@@ -1,5 +1,5 @@
 import type { Network } from "../network/network.ts";
-import type { Source } from "./source.ts";
+import type { Source } from "./text/source.ts";
 
 /** What a reader finds in a file. Its warnings go to the source. */
 export type NetworkParts = Pick<Network, "topology" | "names" | "coordinates" | "weight" | "isMatrix">;

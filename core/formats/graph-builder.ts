@@ -1,7 +1,7 @@
-import { buildGraph, findArc } from "../network/graph.ts";
+import { buildGraph, findArc } from "../graph/graph.ts";
+import type { Graph } from "../graph/topology.ts";
 import type { NodeNames } from "../network/node-names.ts";
 import { quote } from "../network/quote.ts";
-import type { Graph } from "../network/topology.ts";
 
 function doubled<List extends Int32Array | Float64Array>(
   list: List,

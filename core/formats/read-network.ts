@@ -1,21 +1,21 @@
 import type { Network } from "../network/network.ts";
 import { quote } from "../network/quote.ts";
 import { InputError } from "../protocol/errors.ts";
-import { brite } from "./brite.ts";
 import { readCoordinateFile } from "./coordinate-file.ts";
-import { dimacs } from "./dimacs.ts";
 import type { Format } from "./format.ts";
-import { gml } from "./gml.ts";
-import { graphml } from "./graphml.ts";
-import { inet } from "./inet.ts";
-import { linkList, measuredPairs } from "./link-list.ts";
-import { matrix } from "./matrix.ts";
-import { nodeLink } from "./node-link.ts";
-import { pMedian } from "./p-median.ts";
-import { pointList } from "./point-list.ts";
-import { Source } from "./source.ts";
-import { stp } from "./stp.ts";
-import { tsplib } from "./tsplib.ts";
+import { brite } from "./graphs/brite.ts";
+import { dimacs } from "./graphs/dimacs.ts";
+import { gml } from "./graphs/gml.ts";
+import { graphml } from "./graphs/graphml.ts";
+import { inet } from "./graphs/inet.ts";
+import { nodeLink } from "./graphs/node-link.ts";
+import { pMedian } from "./graphs/p-median.ts";
+import { stp } from "./graphs/stp.ts";
+import { linkList, measuredPairs } from "./tables/link-list.ts";
+import { matrix } from "./tables/matrix.ts";
+import { pointList } from "./tables/point-list.ts";
+import { Source } from "./text/source.ts";
+import { tsplib } from "./tsplib/tsplib.ts";
 
 /** The first that matches reads the file, so the most distinctive come first. */
 const FORMATS: readonly Format[] = [

@@ -1,6 +1,6 @@
+import type { Graph, PointSet } from "../graph/topology.ts";
 import type { Network } from "../network/network.ts";
-import type { Graph, PointSet } from "../network/topology.ts";
-import { nodeComment, versionComment } from "./node-comments.ts";
+import { nodeComment, versionComment } from "./tables/node-comments.ts";
 
 const PLAIN_ID = /^[\p{L}\p{N}_][\p{L}\p{N}_.:+/-]*$/u;
 

@@ -1,8 +1,8 @@
-import { MinHeap } from "../collections/min-heap.ts";
-import { ITEMS_PER_PAUSE, type Pausing } from "../collections/pausing.ts";
-import type { Metric } from "../network/metric.ts";
+import type { Metric } from "../graph/metric.ts";
+import { MinHeap } from "../graph/min-heap.ts";
+import { ITEMS_PER_PAUSE, type Pausing } from "../graph/pausing.ts";
+import type { Graph } from "../graph/topology.ts";
 import type { NodeNames } from "../network/node-names.ts";
-import type { Graph } from "../network/topology.ts";
 import { requireSource } from "./entries.ts";
 import { type AnyTree, rootTree } from "./rooted-tree.ts";
 

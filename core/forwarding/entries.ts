@@ -1,4 +1,4 @@
-import { ITEMS_PER_PAUSE, type Pausing } from "../collections/pausing.ts";
+import { ITEMS_PER_PAUSE, type Pausing } from "../graph/pausing.ts";
 import { quote } from "../network/quote.ts";
 import { SteinerError } from "../protocol/errors.ts";
 import type { Position } from "../protocol/messages.ts";

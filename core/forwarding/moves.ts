@@ -1,6 +1,6 @@
 // Finds the nodes whose upstream neighbour changes, in an order in which it is safe to change them.
 
-import { withoutPauses } from "../collections/pausing.ts";
+import { withoutPauses } from "../graph/pausing.ts";
 import type { Diff } from "../protocol/messages.ts";
 import { linkKey } from "../protocol/tree-state.ts";
 import { type AnyTree, append, rootTree } from "./rooted-tree.ts";

@@ -1,4 +1,4 @@
-import { ITEMS_PER_PAUSE, type Pausing } from "../collections/pausing.ts";
+import { ITEMS_PER_PAUSE, type Pausing } from "../graph/pausing.ts";
 import type { Link, Position } from "../protocol/messages.ts";
 
 /** What a `Tree` and a `TreeState` have in common. */

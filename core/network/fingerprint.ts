@@ -1,5 +1,5 @@
+import type { Topology } from "../graph/topology.ts";
 import type { Network } from "./network.ts";
-import type { Topology } from "./topology.ts";
 
 const LANE_MULTIPLIERS = [0x9e3779b1, 0x85ebca77, 0xc2b2ae3d, 0x27d4eb2f];
 const LANE_COUNT = LANE_MULTIPLIERS.length;

@@ -1,5 +1,5 @@
+import type { Topology } from "../graph/topology.ts";
 import type { NodeNames } from "./node-names.ts";
-import type { Topology } from "./topology.ts";
 
 /** A network as read from a file or generated. */
 export interface Network {

@@ -1,6 +1,6 @@
-import { DisjointSets } from "../collections/disjoint-sets.ts";
+import { DisjointSets } from "../graph/disjoint-sets.ts";
+import type { Graph, Topology } from "../graph/topology.ts";
 import type { Network, WeightChoice } from "./network.ts";
-import type { Graph, Topology } from "./topology.ts";
 
 interface Shape {
   /** 0 for points, any two of which may be linked. */

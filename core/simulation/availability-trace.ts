@@ -1,9 +1,10 @@
 // One peer a line, with the times in seconds at which it was up: "peer count start end start end ...".
-import { randomBelow, seededRandom } from "../collections/random.ts";
-import { type Delimiter, isNumeric } from "../formats/row.ts";
-import { scanTable } from "../formats/scan-rows.ts";
-import type { Source } from "../formats/source.ts";
-import { sampleRows } from "../formats/table.ts";
+
+import { sampleRows } from "../formats/tables/table.ts";
+import { type Delimiter, isNumeric } from "../formats/text/row.ts";
+import { scanTable } from "../formats/text/scan-rows.ts";
+import type { Source } from "../formats/text/source.ts";
+import { randomBelow, seededRandom } from "../graph/random.ts";
 import { quote } from "../network/quote.ts";
 import type { MemberEvent } from "./workload.ts";
 

@@ -1,4 +1,4 @@
-import { randomBelow, seededRandom } from "../collections/random.ts";
+import { randomBelow, seededRandom } from "../graph/random.ts";
 import { InputError } from "../protocol/errors.ts";
 import type { MemberEvent, Workload } from "./workload.ts";
 

@@ -1,8 +1,9 @@
 // A table of time, group, action and node, and perhaps holder.
-import { isNumeric, type Row } from "../formats/row.ts";
-import type { Source } from "../formats/source.ts";
-import { DELIMITERS, forEachRow, sampleRows, type Table } from "../formats/table.ts";
-import { nameKey } from "../formats/weight-names.ts";
+
+import { DELIMITERS, forEachRow, sampleRows, type Table } from "../formats/tables/table.ts";
+import { nameKey } from "../formats/tables/weight-names.ts";
+import { isNumeric, type Row } from "../formats/text/row.ts";
+import type { Source } from "../formats/text/source.ts";
 import type { NodeNames } from "../network/node-names.ts";
 import { quote } from "../network/quote.ts";
 import { SteinerError } from "../protocol/errors.ts";

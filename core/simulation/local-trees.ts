@@ -1,9 +1,9 @@
-import { AttachAndPrune } from "../baselines/attach-and-prune.ts";
-import { Mehlhorn } from "../baselines/mehlhorn.ts";
-import type { BaselineNetwork } from "../baselines/pruned-tree.ts";
-import { ShortestPathTree } from "../baselines/shortest-path-tree.ts";
-import type { GroupTree } from "../group/group-tree.ts";
-import type { Graph } from "../network/topology.ts";
+import type { Graph } from "../graph/topology.ts";
+import type { GroupTree } from "../tree/tree-keeper.ts";
+import { AttachAndPrune } from "./baselines/attach-and-prune.ts";
+import { Mehlhorn } from "./baselines/mehlhorn.ts";
+import type { BaselineNetwork } from "./baselines/pruned-tree.ts";
+import { ShortestPathTree } from "./baselines/shortest-path-tree.ts";
 import type { Outcome } from "./tally.ts";
 import type { MemberEvent } from "./workload.ts";
 

@@ -1,4 +1,4 @@
-import { Source } from "../formats/source.ts";
+import { Source } from "../formats/text/source.ts";
 import { availabilityDelimiter, readAvailability } from "./availability-trace.ts";
 import { findEventTable, readEventTable } from "./event-table.ts";
 import type { Nodes, Workload } from "./workload.ts";

@@ -1,6 +1,6 @@
-import { DisjointSets } from "../collections/disjoint-sets.ts";
+import { DisjointSets } from "../graph/disjoint-sets.ts";
+import type { Topology } from "../graph/topology.ts";
 import type { NodeNames } from "../network/node-names.ts";
-import type { Topology } from "../network/topology.ts";
 
 export interface MemberEvent {
   /** From the start of the workload. */

@@ -1,5 +1,5 @@
-import { seededRandom } from "../collections/random.ts";
-import type { NetworkIndex } from "../network-index.ts";
+import { seededRandom } from "../graph/random.ts";
+import type { NetworkIndex } from "../index/network-index.ts";
 import { type CentersAnswer, Clients } from "./centers/clients.ts";
 import { CoverSearch } from "./centers/cover-search.ts";
 import { farthestFirst, Placement } from "./centers/placement.ts";

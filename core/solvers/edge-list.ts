@@ -1,4 +1,4 @@
-import type { Graph } from "../network/topology.ts";
+import type { Graph } from "../graph/topology.ts";
 
 /** Edge i joins from[i] and to[i]. */
 export interface EdgeList {

@@ -1,6 +1,6 @@
-import type { Hierarchy } from "../hierarchy/hierarchy.ts";
+import type { Hierarchy } from "../index/hierarchy/hierarchy.ts";
+import type { NetworkIndex } from "../index/network-index.ts";
 import { show } from "../network/show.ts";
-import type { NetworkIndex } from "../network-index.ts";
 import { BallTree } from "./facilities/ball-tree.ts";
 import { type Candidates, findCandidates } from "./facilities/candidates.ts";
 import { Effort } from "./facilities/effort.ts";

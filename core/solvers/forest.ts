@@ -1,7 +1,7 @@
-import { DisjointSets } from "../collections/disjoint-sets.ts";
-import { buildPseudospanner, withExactWeights } from "../hierarchy/pseudospanner.ts";
-import type { NodeLink } from "../network/topology.ts";
-import type { NetworkIndex } from "../network-index.ts";
+import { DisjointSets } from "../graph/disjoint-sets.ts";
+import type { NodeLink } from "../graph/topology.ts";
+import { buildPseudospanner, withExactWeights } from "../index/hierarchy/pseudospanner.ts";
+import type { NetworkIndex } from "../index/network-index.ts";
 import { type EdgeList, edgesOf, lightestFirst } from "./edge-list.ts";
 import { linksOf, type Pair, splitIntoComponents } from "./forest/components.ts";
 import { growMoats } from "./forest/moats.ts";

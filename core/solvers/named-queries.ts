@@ -1,7 +1,7 @@
+import type { NodeLink } from "../graph/topology.ts";
+import type { NetworkIndex } from "../index/network-index.ts";
 import type { NodeNames } from "../network/node-names.ts";
 import { quote } from "../network/quote.ts";
-import type { NodeLink } from "../network/topology.ts";
-import type { NetworkIndex } from "../network-index.ts";
 import { InputError, SteinerError } from "../protocol/errors.ts";
 import type { Link } from "../protocol/messages.ts";
 import type { CheckedParams, Result } from "../protocol/methods.ts";

@@ -1,5 +1,5 @@
-import type { Pseudospanner } from "../hierarchy/pseudospanner.ts";
-import type { Metric } from "../network/metric.ts";
+import type { Metric } from "../graph/metric.ts";
+import type { Pseudospanner } from "../index/hierarchy/pseudospanner.ts";
 
 /** The list of position p is entries first[p] up to first[p + 1], nearest first. */
 export interface NearestLists {

@@ -1,4 +1,4 @@
-import type { Hierarchy } from "../hierarchy/hierarchy.ts";
+import type { Hierarchy } from "../index/hierarchy/hierarchy.ts";
 
 /** What it costs to open a facility at each node. Prepared once for a hierarchy, in linear time. */
 export class OpeningCosts {

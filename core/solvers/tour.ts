@@ -1,6 +1,6 @@
-import { ExactSum } from "../collections/exact-sum.ts";
-import { buildPseudospanner, withExactWeights } from "../hierarchy/pseudospanner.ts";
-import type { NetworkIndex } from "../network-index.ts";
+import { ExactSum } from "../graph/exact-sum.ts";
+import { buildPseudospanner, withExactWeights } from "../index/hierarchy/pseudospanner.ts";
+import type { NetworkIndex } from "../index/network-index.ts";
 import { type Answer, DisconnectedQuery, type SolveOptions } from "./query.ts";
 import { findCandidates } from "./tour/candidates.ts";
 import { doubledTreeTour } from "./tour/doubled-tree.ts";

@@ -1,5 +1,5 @@
-import type { NodeLink } from "../network/topology.ts";
-import type { NetworkIndex } from "../network-index.ts";
+import type { NodeLink } from "../graph/topology.ts";
+import type { NetworkIndex } from "../index/network-index.ts";
 import { type Answer, DisconnectedQuery, type SolveOptions } from "./query.ts";
 import { linkCost } from "./tree/link-cost.ts";
 import { polishTree } from "./tree/polish-tree.ts";

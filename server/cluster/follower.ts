@@ -1,6 +1,6 @@
 import type { Position, Tree } from "../../core/protocol/messages.ts";
-import { Backlog } from "../sessions/backlog.ts";
-import type { Subscriber } from "../sessions/group-service.ts";
+import { Backlog } from "../groups/backlog.ts";
+import type { Subscriber } from "../groups/group-service.ts";
 import type { Start } from "./messages.ts";
 
 export interface PlacedDiff extends Position {

@@ -1,7 +1,7 @@
 import { SteinerError } from "../../core/protocol/errors.ts";
-import { MAX_BACKLOG_LENGTH } from "../sessions/backlog.ts";
-import type { SubscribeRequest, Subscriber, Subscription } from "../sessions/group-service.ts";
-import type { Coordinator } from "./coordinator.ts";
+import { MAX_BACKLOG_LENGTH } from "../groups/backlog.ts";
+import type { SubscribeRequest, Subscriber, Subscription } from "../groups/group-service.ts";
+import type { Coordinator } from "../stores/coordinator.ts";
 import { Follower, type PlacedDiff } from "./follower.ts";
 import type { FeedEvent, Start } from "./messages.ts";
 import type { Router } from "./router.ts";

@@ -1,6 +1,6 @@
 import { EventEmitter } from "eventemitter3";
-import type { GroupService } from "../sessions/group-service.ts";
-import type { Coordinator } from "./coordinator.ts";
+import type { GroupService } from "../groups/group-service.ts";
+import type { Coordinator } from "../stores/coordinator.ts";
 import type { Post } from "./messages.ts";
 
 /** Tells this daemon's watchers of the groups that are created on any daemon. */

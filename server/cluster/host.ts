@@ -1,7 +1,7 @@
 import type { Logger } from "pino";
 import { SteinerError } from "../../core/protocol/errors.ts";
-import type { Sessions } from "../sessions/sessions.ts";
-import type { Coordinator } from "./coordinator.ts";
+import type { Sessions } from "../groups/sessions.ts";
+import type { Coordinator } from "../stores/coordinator.ts";
 import { type Findings, type MessageOf, type Post, type Question, toRefusal } from "./messages.ts";
 import { Salvage } from "./salvage.ts";
 import { Tenure } from "./tenure.ts";

@@ -9,7 +9,7 @@ import type {
   ListRequest,
   SubscribeRequest,
   SubscribeResult,
-} from "../sessions/group-service.ts";
+} from "../groups/group-service.ts";
 
 /** Where a subscriber starts. The owner's feed carries every later version. */
 export interface Start extends SubscribeResult {

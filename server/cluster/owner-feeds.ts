@@ -1,5 +1,5 @@
 import type { Tree } from "../../core/protocol/messages.ts";
-import type { GroupService, SubscribeRequest, Subscriber } from "../sessions/group-service.ts";
+import type { GroupService, SubscribeRequest, Subscriber } from "../groups/group-service.ts";
 import type { FeedEvent, Post, Start } from "./messages.ts";
 
 /** A subscription to a session. It first collects what its subscriber missed, and may then stay as a feed. */

@@ -1,7 +1,7 @@
 import { quote } from "../../core/network/quote.ts";
 import { SteinerError } from "../../core/protocol/errors.ts";
-import { ownerChanged, stopping } from "../sessions/refusals.ts";
-import type { Coordinator } from "./coordinator.ts";
+import { ownerChanged, stopping } from "../groups/refusals.ts";
+import type { Coordinator } from "../stores/coordinator.ts";
 import type { Host } from "./host.ts";
 import {
   fromRefusal,

@@ -1,9 +1,9 @@
 import type { Logger } from "pino";
-import type { Remembered } from "../sessions/load-group.ts";
-import type { Sessions } from "../sessions/sessions.ts";
-import { runSteps } from "../sessions/task-queue.ts";
+import type { Remembered } from "../groups/load-group.ts";
+import type { Sessions } from "../groups/sessions.ts";
+import { runSteps } from "../runtime/scheduler.ts";
+import type { Coordinator } from "../stores/coordinator.ts";
 import { NEWEST_FORMAT } from "../stores/manifest.ts";
-import type { Coordinator } from "./coordinator.ts";
 import type { MessageOf, Post } from "./messages.ts";
 
 /** In calls of `keepUp` at which the bucket has an owner. */

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { SteinerError } from "../../core/protocol/errors.ts";
-import { stopping } from "../sessions/refusals.ts";
-import type { Coordinator } from "./coordinator.ts";
+import { stopping } from "../groups/refusals.ts";
+import type { Coordinator } from "../stores/coordinator.ts";
 import type { Findings, MessageOf, Post, Question } from "./messages.ts";
 import { MAX_SILENCE_MS, OWNER_WAIT_MS } from "./router.ts";
 

@@ -1,6 +1,6 @@
 import { SteinerError } from "../../core/protocol/errors.ts";
-import type { GroupService } from "../sessions/group-service.ts";
-import type { Coordinator } from "./coordinator.ts";
+import type { GroupService } from "../groups/group-service.ts";
+import type { Coordinator } from "../stores/coordinator.ts";
 import type { Operation, Post, RequestOf, ResultOf } from "./messages.ts";
 import { OwnerFeeds } from "./owner-feeds.ts";
 

@@ -1,6 +1,6 @@
 // How the live links differ from the network's file.
 import { Map as ImmutableMap } from "immutable";
-import { weightOfLink } from "../../core/distances/weights.ts";
+import { weightOfLink } from "../../core/index/distances/weights.ts";
 import type { Network } from "../../core/network/network.ts";
 import type { NodeNames } from "../../core/network/node-names.ts";
 import { quote } from "../../core/network/quote.ts";

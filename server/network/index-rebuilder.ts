@@ -1,7 +1,7 @@
 import type { Logger } from "pino";
-import type { Graph } from "../../core/network/topology.ts";
-import { type NetworkIndex, openIndex } from "../../core/network-index.ts";
-import { buildIndexInWorker } from "../startup/build-index.ts";
+import type { Graph } from "../../core/graph/topology.ts";
+import { type NetworkIndex, openIndex } from "../../core/index/network-index.ts";
+import { buildIndexInWorker } from "../jobs/index/build-index.ts";
 import { type ChangedLinks, differenceAt, NO_CHANGES } from "./changed-links.ts";
 import type { IndexedView, NetworkView } from "./network-view.ts";
 

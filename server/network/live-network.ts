@@ -1,5 +1,5 @@
 import type { Logger } from "pino";
-import type { NetworkIndex } from "../../core/network-index.ts";
+import type { NetworkIndex } from "../../core/index/network-index.ts";
 import { SteinerError } from "../../core/protocol/errors.ts";
 import type { Result } from "../../core/protocol/methods.ts";
 import { isFull } from "../stores/faults.ts";

@@ -1,9 +1,9 @@
 import { Map as ImmutableMap } from "immutable";
-import { weightOfLink } from "../../core/distances/weights.ts";
-import { LiveGraph } from "../../core/failures/live-graph.ts";
+import type { Graph, NodeLink } from "../../core/graph/topology.ts";
+import { weightOfLink } from "../../core/index/distances/weights.ts";
+import type { NetworkIndex } from "../../core/index/network-index.ts";
+import { LiveGraph } from "../../core/network/live-graph.ts";
 import type { Network } from "../../core/network/network.ts";
-import type { Graph, NodeLink } from "../../core/network/topology.ts";
-import type { NetworkIndex } from "../../core/network-index.ts";
 import { type ChangedLinks, differenceAt, type LiveLink, NO_CHANGES } from "./changed-links.ts";
 
 export type IndexedView = NetworkView & { readonly index: NetworkIndex };

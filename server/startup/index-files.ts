@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { type FileHandle, mkdir, open, readdir, realpath, rename, rm, stat } from "node:fs/promises";
 import path from "node:path";
-import { PREFIX_LENGTH, reasonToKeep, UnusableIndexError } from "../../core/index-file/header.ts";
+import { PREFIX_LENGTH, reasonToKeep, UnusableIndexError } from "../../core/index/file/header.ts";
 
 const READ_CHUNK_BYTES = 2 ** 26;
 /** A draft that nobody has written to for this long was left by a crash. */

@@ -1,16 +1,16 @@
 import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
-import { isGzipped } from "../../core/formats/gzip.ts";
-import { readOpeningCosts } from "../../core/formats/opening-costs.ts";
 import { readNetwork } from "../../core/formats/read-network.ts";
-import { demoNetwork } from "../../core/generators/demo.ts";
+import { readOpeningCosts } from "../../core/formats/tables/opening-costs.ts";
+import { isGzipped } from "../../core/formats/text/gzip.ts";
 import { networkFingerprint } from "../../core/network/fingerprint.ts";
 import type { Network } from "../../core/network/network.ts";
 import { NodeNames } from "../../core/network/node-names.ts";
 import { InputError } from "../../core/protocol/errors.ts";
+import { demoNetwork } from "../../core/simulation/generators/demo.ts";
+import { buffersIn, runWorker } from "../jobs/run-worker.ts";
 import type { NetworkSource, ParsedNetwork } from "./network-worker.ts";
 import type { Options } from "./options.ts";
-import { buffersIn, runWorker } from "./run-worker.ts";
 
 const CAUSE_BY_CODE: Partial<Record<string, string>> = {
   ENOENT: "there is no such file",

@@ -1,6 +1,6 @@
-import { DisjointSets } from "../../core/collections/disjoint-sets.ts";
+import { DisjointSets } from "../../core/graph/disjoint-sets.ts";
+import type { Graph } from "../../core/graph/topology.ts";
 import type { Network } from "../../core/network/network.ts";
-import type { Graph } from "../../core/network/topology.ts";
 import type { Result } from "../../core/protocol/methods.ts";
 
 export function describeNetwork(

@@ -4,7 +4,7 @@ import { networkFingerprint } from "../../core/network/fingerprint.ts";
 import type { Network } from "../../core/network/network.ts";
 import type { NamesData } from "../../core/network/node-names.ts";
 import { InputError } from "../../core/protocol/errors.ts";
-import { buffersIn } from "./run-worker.ts";
+import { buffersIn } from "../jobs/run-worker.ts";
 
 export interface NetworkSource {
   readonly bytes: Uint8Array;

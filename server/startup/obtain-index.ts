@@ -1,10 +1,10 @@
 import path from "node:path";
 import type { Logger } from "pino";
-import { UnusableIndexError } from "../../core/index-file/header.ts";
-import { unpackIndex } from "../../core/index-file/index-file.ts";
-import type { Topology } from "../../core/network/topology.ts";
+import type { Topology } from "../../core/graph/topology.ts";
+import { UnusableIndexError } from "../../core/index/file/header.ts";
+import { unpackIndex } from "../../core/index/file/index-file.ts";
 import { InputError, messageOf } from "../../core/protocol/errors.ts";
-import type { SharedIndex } from "./build-index.ts";
+import type { SharedIndex } from "../jobs/index/build-index.ts";
 import { readIndexFile, writeIndexFile } from "./index-files.ts";
 import type { Options } from "./options.ts";
 

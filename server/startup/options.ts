@@ -3,8 +3,8 @@ import { readFileSync } from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { Command, InvalidArgumentError, Option } from "commander";
-import { LEAST_EPSILON } from "../../core/hierarchy/build.ts";
-import { DEFAULT_LIMITS, DEFAULT_QUERY_LIMITS, type Limits } from "../limits.ts";
+import { LEAST_EPSILON } from "../../core/index/hierarchy/build.ts";
+import { DEFAULT_LIMITS, DEFAULT_QUERY_LIMITS, type Limits } from "../api/limits.ts";
 
 export interface Options extends Limits {
   readonly network?: string;

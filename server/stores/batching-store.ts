@@ -1,6 +1,6 @@
 import type { Logger } from "pino";
 import { SteinerError } from "../../core/protocol/errors.ts";
-import type { Coordinator } from "../cluster/coordinator.ts";
+import type { Coordinator } from "./coordinator.ts";
 import { unavailable } from "./faults.ts";
 import { FIRST_FORMAT, NEWEST_FORMAT } from "./manifest.ts";
 import type { NetworkWrite, Snapshot, Store, StoredNetwork, StoredSession } from "./store.ts";

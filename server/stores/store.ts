@@ -1,4 +1,4 @@
-import type { Coordinator } from "../cluster/coordinator.ts";
+import type { Coordinator } from "./coordinator.ts";
 
 /**
  * Durable storage for sessions: for each group, a snapshot and a log of the records around it. Contents

@@ -1,6 +1,7 @@
 // Steady churn: a random member leaves and a random non-member joins, in turn.
-import { Mehlhorn } from "../../core/baselines/mehlhorn.ts";
-import { randomBelow, seededRandom, shuffle } from "../../core/collections/random.ts";
+
+import { randomBelow, seededRandom, shuffle } from "../../core/graph/random.ts";
+import { Mehlhorn } from "../../core/simulation/baselines/mehlhorn.ts";
 import { assertSteinerTree } from "../support/steiner-trees.ts";
 import { mainNodes } from "./networks.ts";
 import { mean } from "./report.ts";

@@ -2,7 +2,7 @@
 import { fork } from "node:child_process";
 import { once } from "node:events";
 import WebSocket from "ws";
-import { seededRandom } from "../../core/collections/random.ts";
+import { seededRandom } from "../../core/graph/random.ts";
 import { networkFile } from "../support/daemon.ts";
 
 export const GRID_SIDE = 16;

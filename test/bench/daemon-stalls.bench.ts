@@ -1,6 +1,6 @@
 // How long a small group waits while a huge one is joined and read.
 import { once } from "node:events";
-import { seededRandom } from "../../core/collections/random.ts";
+import { seededRandom } from "../../core/graph/random.ts";
 import { connect, networkFile, startDaemon } from "../support/daemon.ts";
 import { scratchFolder } from "../support/environment.ts";
 import { open } from "./daemon-load.ts";

@@ -1,8 +1,9 @@
 // What accuracy costs in index size, and the stretch that it really gives.
-import { Dijkstra } from "../../core/baselines/dijkstra.ts";
-import { seededRandom } from "../../core/collections/random.ts";
-import { buildPseudospanner } from "../../core/hierarchy/pseudospanner.ts";
-import { buildIndexData, indexByteLength, openIndex } from "../../core/network-index.ts";
+
+import { seededRandom } from "../../core/graph/random.ts";
+import { buildPseudospanner } from "../../core/index/hierarchy/pseudospanner.ts";
+import { buildIndexData, indexByteLength, openIndex } from "../../core/index/network-index.ts";
+import { Dijkstra } from "../../core/simulation/baselines/dijkstra.ts";
 import { randomPoints } from "../support/networks.ts";
 import { figure, report } from "./report.ts";
 

@@ -1,5 +1,5 @@
 import loadHighs from "highs";
-import type { Metric } from "../../core/network/metric.ts";
+import type { Metric } from "../../core/graph/metric.ts";
 
 const highs = await loadHighs();
 

@@ -1,13 +1,13 @@
 // One link fails under 1,000 groups: repairing those that used it, beside recomputing them.
 import { readFileSync } from "node:fs";
-import { Mehlhorn } from "../../core/baselines/mehlhorn.ts";
-import { withoutPauses } from "../../core/collections/pausing.ts";
-import { randomBelow, seededRandom } from "../../core/collections/random.ts";
-import { InterimTree } from "../../core/failures/interim-tree.ts";
-import { LiveGraph } from "../../core/failures/live-graph.ts";
 import { readNetwork } from "../../core/formats/read-network.ts";
-import { DynamicTree } from "../../core/group/dynamic-tree.ts";
-import { buildIndex } from "../../core/network-index.ts";
+import { withoutPauses } from "../../core/graph/pausing.ts";
+import { randomBelow, seededRandom } from "../../core/graph/random.ts";
+import { buildIndex } from "../../core/index/network-index.ts";
+import { LiveGraph } from "../../core/network/live-graph.ts";
+import { Mehlhorn } from "../../core/simulation/baselines/mehlhorn.ts";
+import { DynamicTree } from "../../core/tree/dynamic-tree.ts";
+import { InterimTree } from "../../core/tree/interim/interim-tree.ts";
 import { connect, startDaemon } from "../support/daemon.ts";
 import { mainNodes } from "./networks.ts";
 import { dataOrSkip, duration, figure, mean, report } from "./report.ts";

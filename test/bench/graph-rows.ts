@@ -1,10 +1,11 @@
 // The rows that are reported for each graph.
-import { AttachAndPrune } from "../../core/baselines/attach-and-prune.ts";
-import { Dijkstra } from "../../core/baselines/dijkstra.ts";
-import { ShortestPathTree } from "../../core/baselines/shortest-path-tree.ts";
-import { seededRandom, shuffle } from "../../core/collections/random.ts";
-import { DynamicTree } from "../../core/group/dynamic-tree.ts";
-import { buildIndexData, indexByteLength, openIndex } from "../../core/network-index.ts";
+
+import { seededRandom, shuffle } from "../../core/graph/random.ts";
+import { buildIndexData, indexByteLength, openIndex } from "../../core/index/network-index.ts";
+import { AttachAndPrune } from "../../core/simulation/baselines/attach-and-prune.ts";
+import { Dijkstra } from "../../core/simulation/baselines/dijkstra.ts";
+import { ShortestPathTree } from "../../core/simulation/baselines/shortest-path-tree.ts";
+import { DynamicTree } from "../../core/tree/dynamic-tree.ts";
 import { compareUnderChurn } from "./churn.ts";
 import { mainNodes } from "./networks.ts";
 import { describeTimes, duration, figure, mean, report } from "./report.ts";

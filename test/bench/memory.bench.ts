@@ -1,7 +1,7 @@
 // The real daemon reads, indexes and serves a million points. The kernel keeps its peak resident size.
 import { existsSync, readFileSync } from "node:fs";
 import { writeNetwork } from "../../core/formats/write-network.ts";
-import { generateNetwork } from "../../core/generators/generate.ts";
+import { generateNetwork } from "../../core/simulation/generators/generate.ts";
 import { connect, networkFile, startDaemon } from "../support/daemon.ts";
 import { Churn } from "./churn.ts";
 import { mainNodes } from "./networks.ts";

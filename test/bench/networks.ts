@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
-import { DisjointSets } from "../../core/collections/disjoint-sets.ts";
 import { readNetwork } from "../../core/formats/read-network.ts";
-import type { Topology } from "../../core/network/topology.ts";
+import { DisjointSets } from "../../core/graph/disjoint-sets.ts";
+import type { Topology } from "../../core/graph/topology.ts";
 
 export const readTopology = (file: string) => readNetwork(readFileSync(file), { fileName: file }).topology;
 

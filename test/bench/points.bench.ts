@@ -1,7 +1,7 @@
-import { AttachAndPrune } from "../../core/baselines/attach-and-prune.ts";
-import { generateNetwork } from "../../core/generators/generate.ts";
-import { DynamicTree } from "../../core/group/dynamic-tree.ts";
-import { buildIndex } from "../../core/network-index.ts";
+import { buildIndex } from "../../core/index/network-index.ts";
+import { AttachAndPrune } from "../../core/simulation/baselines/attach-and-prune.ts";
+import { generateNetwork } from "../../core/simulation/generators/generate.ts";
+import { DynamicTree } from "../../core/tree/dynamic-tree.ts";
 import { Churn, Trial, UPDATES_PER_ROUND, WARM_UP_UPDATES } from "./churn.ts";
 import { mainNodes } from "./networks.ts";
 import { describeTimes, duration, figure, mean, report } from "./report.ts";

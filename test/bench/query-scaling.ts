@@ -1,6 +1,6 @@
 // How a solver's time depends on the size of the query and of the network.
-import { seededRandom, shuffle } from "../../core/collections/random.ts";
-import { buildIndex } from "../../core/network-index.ts";
+import { seededRandom, shuffle } from "../../core/graph/random.ts";
+import { buildIndex } from "../../core/index/network-index.ts";
 import { randomPoints } from "../support/networks.ts";
 import { duration, report } from "./report.ts";
 

@@ -1,8 +1,8 @@
 // Points on a circle leave one after another, opposite the one side that the tree does not use. Local repair
 // alone keeps bridging the widening gap, when it should close that side instead.
-import { seededRandom, shuffle } from "../../core/collections/random.ts";
-import { DynamicTree } from "../../core/group/dynamic-tree.ts";
-import { buildIndex } from "../../core/network-index.ts";
+import { seededRandom, shuffle } from "../../core/graph/random.ts";
+import { buildIndex } from "../../core/index/network-index.ts";
+import { DynamicTree } from "../../core/tree/dynamic-tree.ts";
 import { describeTimes, figure, report } from "./report.ts";
 
 const SIZES = [20, 100, 1000, 4000, 20_000];

@@ -1,5 +1,5 @@
-import { DEFAULT_SLACK, DynamicTree } from "../../core/group/dynamic-tree.ts";
-import { buildIndex } from "../../core/network-index.ts";
+import { buildIndex } from "../../core/index/network-index.ts";
+import { DEFAULT_SLACK, DynamicTree } from "../../core/tree/dynamic-tree.ts";
 import { compareUnderChurn } from "./churn.ts";
 import { readTopology } from "./networks.ts";
 import { dataOrSkip, duration, figure, mean, report } from "./report.ts";

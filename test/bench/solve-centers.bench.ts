@@ -1,8 +1,8 @@
 // k-median and k-center: cost against known optima, and growth with the query and with the network.
 import { readFileSync } from "node:fs";
 import path from "node:path";
-import { seededRandom } from "../../core/collections/random.ts";
-import { buildIndex } from "../../core/network-index.ts";
+import { seededRandom } from "../../core/graph/random.ts";
+import { buildIndex } from "../../core/index/network-index.ts";
 import { solveCenter } from "../../core/solvers/center.ts";
 import { solveMedian } from "../../core/solvers/median.ts";
 import { randomPoints } from "../support/networks.ts";

@@ -1,8 +1,8 @@
 // Facility location: cost against an exact solver, and growth with the query and with the network.
 import { readdirSync } from "node:fs";
 import path from "node:path";
-import { seededRandom, shuffle } from "../../core/collections/random.ts";
-import { buildIndex } from "../../core/network-index.ts";
+import { seededRandom, shuffle } from "../../core/graph/random.ts";
+import { buildIndex } from "../../core/index/network-index.ts";
 import { solveFacilities } from "../../core/solvers/facilities.ts";
 import { OpeningCosts } from "../../core/solvers/opening-costs.ts";
 import { randomPoints } from "../support/networks.ts";

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import { parse } from "csv-parse/sync";
-import { buildIndex } from "../../core/network-index.ts";
+import { buildIndex } from "../../core/index/network-index.ts";
 import { solveForest } from "../../core/solvers/forest.ts";
 import { graphOf } from "../support/networks.ts";
 import { assertSteinerForest } from "../support/steiner-forests.ts";

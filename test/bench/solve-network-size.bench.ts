@@ -1,6 +1,6 @@
 // A query's time should go by its own size, and hardly by the network's.
-import { randomBelow, seededRandom } from "../../core/collections/random.ts";
-import { buildIndex } from "../../core/network-index.ts";
+import { randomBelow, seededRandom } from "../../core/graph/random.ts";
+import { buildIndex } from "../../core/index/network-index.ts";
 import { solveCenter } from "../../core/solvers/center.ts";
 import { solveFacilities } from "../../core/solvers/facilities.ts";
 import { solveForest } from "../../core/solvers/forest.ts";

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import path from "node:path";
 import { parse } from "csv-parse/sync";
 import { readNetwork } from "../../core/formats/read-network.ts";
-import { buildIndex } from "../../core/network-index.ts";
+import { buildIndex } from "../../core/index/network-index.ts";
 import { solveTour } from "../../core/solvers/tour.ts";
 import { reportScaling, timed } from "./query-scaling.ts";
 import { dataOrSkip, duration, figure, mean, report } from "./report.ts";

@@ -1,7 +1,8 @@
 // One-off Steiner trees on a road map, beside Mehlhorn's algorithm.
-import { Mehlhorn } from "../../core/baselines/mehlhorn.ts";
-import { seededRandom, shuffle } from "../../core/collections/random.ts";
-import { buildIndex } from "../../core/network-index.ts";
+
+import { seededRandom, shuffle } from "../../core/graph/random.ts";
+import { buildIndex } from "../../core/index/network-index.ts";
+import { Mehlhorn } from "../../core/simulation/baselines/mehlhorn.ts";
 import { solveTree } from "../../core/solvers/tree.ts";
 import { mainNodes, readTopology } from "./networks.ts";
 import { dataOrSkip, duration, figure, mean, quantile, report } from "./report.ts";

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import path from "node:path";
 import { parse } from "csv-parse/sync";
 import { readNetwork } from "../../core/formats/read-network.ts";
-import { buildIndex } from "../../core/network-index.ts";
+import { buildIndex } from "../../core/index/network-index.ts";
 import { solveTree } from "../../core/solvers/tree.ts";
 import { assertSteinerTree } from "../support/steiner-trees.ts";
 import { dataOrSkip, describeTimes, figure, mean, quantile, report } from "./report.ts";

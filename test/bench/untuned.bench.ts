@@ -1,6 +1,7 @@
 // Other kinds of network, which show whether the figures on roads carry over.
-import { generateNetwork } from "../../core/generators/generate.ts";
-import { buildIndex } from "../../core/network-index.ts";
+
+import { buildIndex } from "../../core/index/network-index.ts";
+import { generateNetwork } from "../../core/simulation/generators/generate.ts";
 import { reportChurn } from "./graph-rows.ts";
 import { readTopology } from "./networks.ts";
 import { dataOrSkip } from "./report.ts";

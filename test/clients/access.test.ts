@@ -4,13 +4,13 @@ import path from "node:path";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { WebSocket } from "ws";
-import { openSocket } from "../../clients/library/browser-socket.ts";
-import { SteinerClient } from "../../clients/library/index.ts";
+import { openSocket } from "../../clients/sdk/browser-socket.ts";
+import { SteinerClient } from "../../clients/sdk/index.ts";
 import { networkFile, startDaemon } from "../support/daemon.ts";
 import { reportSkip, scratchFolder } from "../support/environment.ts";
 import { spawnSteiner } from "./cli/steiner.ts";
-import { failureOf } from "./library/fixture.ts";
 import { startProxy } from "./proxy.ts";
+import { failureOf } from "./sdk/fixture.ts";
 
 const TOKEN = "a-token-for-tests/0123456789+~~~";
 const WRONG = "another-token-0123456789";

@@ -1,12 +1,12 @@
 import { readFileSync } from "node:fs";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { randomBelow, seededRandom } from "../../core/collections/random.ts";
 import { readNetwork } from "../../core/formats/read-network.ts";
-import { generateNetwork } from "../../core/generators/generate.ts";
-import { DynamicTree } from "../../core/group/dynamic-tree.ts";
-import { measureStretch } from "../../core/hierarchy/stretch.ts";
-import { buildIndexData, indexByteLength, openIndex } from "../../core/network-index.ts";
+import { randomBelow, seededRandom } from "../../core/graph/random.ts";
+import { measureStretch } from "../../core/index/hierarchy/stretch.ts";
+import { buildIndexData, indexByteLength, openIndex } from "../../core/index/network-index.ts";
+import { generateNetwork } from "../../core/simulation/generators/generate.ts";
+import { DynamicTree } from "../../core/tree/dynamic-tree.ts";
 import { dataPath } from "../support/environment.ts";
 import { assertSteinerTree, spanningTreeWeights } from "../support/steiner-trees.ts";
 

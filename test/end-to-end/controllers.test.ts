@@ -9,7 +9,7 @@ import {
   planForwarding,
   SteinerClient,
   toTree,
-} from "../../clients/library/index.ts";
+} from "../../clients/sdk/index.ts";
 import { spawnSteiner } from "../clients/cli/steiner.ts";
 import { expectedEntries, pairKey, Switches, sortedEntries } from "../core/forwarding/switches.ts";
 import { networkFile, startDaemon, until } from "../support/daemon.ts";

@@ -1,6 +1,6 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { SteinerClient } from "../../clients/library/index.ts";
+import { SteinerClient } from "../../clients/sdk/index.ts";
 import { jsonLines, spawnSteiner } from "../clients/cli/steiner.ts";
 import { startProxy } from "../clients/proxy.ts";
 import { connect, networkFile, startDaemon, until } from "../support/daemon.ts";

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { seededRandom, shuffle } from "../../core/collections/random.ts";
+import { seededRandom, shuffle } from "../../core/graph/random.ts";
 import { networkFile, until } from "../support/daemon.ts";
 import { dataPath } from "../support/environment.ts";
 import { canonical, gridLines, refusalOf } from "./checks.ts";

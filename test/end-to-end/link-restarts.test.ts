@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import path from "node:path";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { randomBelow, seededRandom } from "../../core/collections/random.ts";
+import { randomBelow, seededRandom } from "../../core/graph/random.ts";
 import { networkFile, spawnDaemon, until } from "../support/daemon.ts";
 import { scratchFolder } from "../support/environment.ts";
 import { hasRedis, startRedis } from "../support/redis.ts";

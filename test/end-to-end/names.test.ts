@@ -60,7 +60,7 @@ test("control characters reach the log escaped, wherever in an entry they stand"
   const script = `const { createLogger } = await import(process.argv[1]);
     const group = ${JSON.stringify(CONTROLS)};
     createLogger("info").warn({ group, err: new Error(group) }, group);`;
-  const args = ["--input-type=module", "-e", script, projectPath("dist/server/logger.js")];
+  const args = ["--input-type=module", "-e", script, projectPath("dist/server/startup/logger.js")];
   const { stderr } = spawnSync(process.execPath, args, { encoding: "utf8" });
   assert.match(stderr, /^[ -~]+\n$/);
   const { group, err, msg } = JSON.parse(stderr);

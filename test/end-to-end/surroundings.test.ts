@@ -85,7 +85,7 @@ const FLOOD = `const { createLogger } = await import(process.argv[1]);
   for (let number = 0; number < ${LINE_COUNT}; number++) logger.info({ number }, "x".repeat(1000));
   console.log("logged");
   process.stdin.resume().on("end", () => logger.info("last"));`;
-const floodArguments = ["--input-type=module", "-e", FLOOD, projectPath("dist/server/logger.js")];
+const floodArguments = ["--input-type=module", "-e", FLOOD, projectPath("dist/server/startup/logger.js")];
 
 test("a log that nobody reads holds nothing up, and later says how much it dropped", async () => {
   const child = spawn(process.execPath, floodArguments);

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { seededRandom } from "../../core/collections/random.ts";
+import { seededRandom } from "../../core/graph/random.ts";
 import { connect, startDaemon, until } from "../support/daemon.ts";
 import { dataPath, scratchFolder } from "../support/environment.ts";
 import { killJobs, shellEnvironment, startJob } from "./checkout.ts";

@@ -1,5 +1,5 @@
-import { randomBelow } from "../../core/collections/random.ts";
-import { ROUNDING_ALLOWANCE } from "../../core/distances/point-metric.ts";
+import { randomBelow } from "../../core/graph/random.ts";
+import { ROUNDING_ALLOWANCE } from "../../core/index/distances/point-metric.ts";
 
 export const GEOMETRIES = Object.keys(ROUNDING_ALLOWANCE);
 

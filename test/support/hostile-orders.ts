@@ -1,4 +1,4 @@
-import { seededRandom, shuffle } from "../../core/collections/random.ts";
+import { seededRandom, shuffle } from "../../core/graph/random.ts";
 import { graphOf, randomPoints } from "./networks.ts";
 
 const range = (count) => [...Array(count).keys()];

@@ -1,5 +1,5 @@
-import { randomBelow, shuffle } from "../../core/collections/random.ts";
-import { buildGraph } from "../../core/network/graph.ts";
+import { buildGraph } from "../../core/graph/graph.ts";
+import { randomBelow, shuffle } from "../../core/graph/random.ts";
 
 /** A graph from `[from, to, weight]` triples. */
 export function graphOf(nodeCount, links) {

@@ -1,5 +1,5 @@
 import * as assert from "uvu/assert";
-import { DisjointSets } from "../../core/collections/disjoint-sets.ts";
+import { DisjointSets } from "../../core/graph/disjoint-sets.ts";
 
 /** Fails unless the links are real links that connect every pair without a cycle, at the stated cost. */
 export function assertSteinerForest({ topology, metric }, pairs, { links, cost }) {

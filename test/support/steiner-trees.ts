@@ -1,5 +1,5 @@
 import * as assert from "uvu/assert";
-import { DisjointSets } from "../../core/collections/disjoint-sets.ts";
+import { DisjointSets } from "../../core/graph/disjoint-sets.ts";
 
 /** Fails unless the links are real links that form one tree over the members, with only members as leaves. */
 export function assertSteinerTree({ topology, metric }, members, links, cost) {

@@ -1,9 +1,9 @@
 import { inspect } from "node:util";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import * as C from "../../clients/library/index.ts";
-import * as L from "../../core/index.ts";
+import * as C from "../../clients/sdk/index.ts";
 import { fromTree } from "../../core/protocol/tree-state.ts";
+import * as L from "../../core/public/index.ts";
 import { networkFile, startDaemon } from "../support/daemon.ts";
 import { callTable, nextDiff, nextTree, savedTree, TEXT, WRONG_VALUES, withValueAt } from "./bad-calls.ts";
 

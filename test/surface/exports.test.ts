@@ -10,14 +10,14 @@ const ANSWER = "cost stretch guarantee stoppedEarly";
 
 const ENTRIES = {
   steinerd: {
-    declarations: "dist/core/index.d.ts",
+    declarations: "dist/core/public/index.d.ts",
     values: `DisconnectedQuery DynamicTree InputError OpeningCosts SteinerError UnservedClient buildIndex
       readNetwork solveCenter solveFacilities solveForest solveMedian solveTour solveTree`,
     types:
       "Answer ErrorReason LinkChanges Network NetworkIndex NodeLink ReadOptions SolveOptions TreeOptions",
   },
   "steinerd/client": {
-    declarations: "dist/clients/library/index.d.ts",
+    declarations: "dist/clients/sdk/index.d.ts",
     values: "CallError ForwardingTable SteinerClient forwardingOf planForwarding toTree",
     types: `CallErrorReason ClientOptions ClientState Diff Feed Forwarding ForwardingEntry ForwardingPlan
       ForwardingStep GroupSummary HistoryPoint Link Params Position Result Subscription SubscriptionState Tree
@@ -90,8 +90,8 @@ for (const [entry, { declarations, values, types }] of Object.entries(ENTRIES)) 
 test("the classes and types have these members, and no others", () => {
   const from = (file) => JSON.stringify(projectPath(file));
   const source = [
-    `import type * as L from ${from("dist/core/index.js")};`,
-    `import type * as C from ${from("dist/clients/library/index.js")};`,
+    `import type * as L from ${from("dist/core/public/index.js")};`,
+    `import type * as C from ${from("dist/clients/sdk/index.js")};`,
     `import type { EventEmitter } from ${from("node_modules/eventemitter3/index.js")};`,
     "type Own<T> = Exclude<keyof T, T extends Error ? keyof Error : keyof EventEmitter>;",
     "type Events<T extends { eventNames(): unknown[] }> = ReturnType<T['eventNames']>[number];",

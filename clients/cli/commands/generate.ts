@@ -1,7 +1,7 @@
 import { Argument, type Command } from "commander";
 import { writeNetwork } from "../../../core/formats/write-network.ts";
-import { GENERATOR_KINDS, generateNetwork } from "../../../core/generators/generate.ts";
 import { InputError } from "../../../core/protocol/errors.ts";
+import { GENERATOR_KINDS, generateNetwork } from "../../../core/simulation/generators/generate.ts";
 import { globalOptions } from "../daemon.ts";
 import { writeOutput } from "../files.ts";
 import { wholeNumberParser } from "../option-values.ts";

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { GroupSummary, SteinerClient } from "../../library/index.ts";
+import type { GroupSummary, SteinerClient } from "../../sdk/index.ts";
 import { globalOptions, withDaemon } from "../daemon.ts";
 import { printJson, printLines, printNote } from "../output.ts";
 import { renderTable } from "../render/table.ts";

@@ -1,10 +1,10 @@
 import type { Command } from "commander";
-import { measureStretch, type Stretch } from "../../../core/hierarchy/stretch.ts";
+import type { Topology } from "../../../core/graph/topology.ts";
+import { measureStretch, type Stretch } from "../../../core/index/hierarchy/stretch.ts";
+import { buildIndexData, indexByteLength, openIndex } from "../../../core/index/network-index.ts";
 import type { Network } from "../../../core/network/network.ts";
 import { quote } from "../../../core/network/quote.ts";
 import { type NetworkSummary, summarizeNetwork } from "../../../core/network/summary.ts";
-import type { Topology } from "../../../core/network/topology.ts";
-import { buildIndexData, indexByteLength, openIndex } from "../../../core/network-index.ts";
 import { globalOptions } from "../daemon.ts";
 import { addNetworkArgument, loadNetwork, type NetworkOptions } from "../network-file.ts";
 import { epsilonOption } from "../option-values.ts";

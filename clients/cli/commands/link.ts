@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { InputError } from "../../../core/protocol/errors.ts";
 import type { Params } from "../../../core/protocol/methods.ts";
-import type { SteinerClient } from "../../library/index.ts";
+import type { SteinerClient } from "../../sdk/index.ts";
 import { globalOptions, withDaemon } from "../daemon.ts";
 import { parseWeight } from "../option-values.ts";
 import { printJson, printLines, printNote } from "../output.ts";

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { packIndex } from "../../../core/index-file/index-file.ts";
+import { packIndex } from "../../../core/index/file/index-file.ts";
+import { buildIndexData } from "../../../core/index/network-index.ts";
 import { topologyFingerprint } from "../../../core/network/fingerprint.ts";
-import { buildIndexData } from "../../../core/network-index.ts";
 import { InputError } from "../../../core/protocol/errors.ts";
 import { globalOptions } from "../daemon.ts";
 import { checkIndexOutput, writeIndexOutput } from "../index-output.ts";

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { DEFAULT_SLACK } from "../../../core/group/dynamic-tree.ts";
 import { InputError } from "../../../core/protocol/errors.ts";
 import { BASELINES, type Baseline } from "../../../core/simulation/local-trees.ts";
+import { DEFAULT_SLACK } from "../../../core/tree/dynamic-tree.ts";
 import { globalOptions, withDaemon } from "../daemon.ts";
 import { parseDurationMs, parseWeight, wholeNumberParser } from "../option-values.ts";
 import { printJson, printLines } from "../output.ts";

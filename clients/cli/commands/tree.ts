@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import { InputError } from "../../../core/protocol/errors.ts";
-import type { SteinerClient } from "../../library/index.ts";
+import type { SteinerClient } from "../../sdk/index.ts";
 import { globalOptions, withDaemon } from "../daemon.ts";
 import { treeToCsv } from "../export/csv.ts";
 import { type DescribedTree, describeTree } from "../export/described-tree.ts";

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { InputError } from "../../../core/protocol/errors.ts";
-import { type Feed, type SteinerClient, type Subscription, toTree } from "../../library/index.ts";
+import { type Feed, type SteinerClient, type Subscription, toTree } from "../../sdk/index.ts";
 import { globalOptions, withDaemon } from "../daemon.ts";
 import { wholeNumberParser } from "../option-values.ts";
 import { printJson, printLines, printNote } from "../output.ts";

@@ -1,6 +1,6 @@
 import { MAX_DESCRIBED_NODES } from "../../../core/protocol/messages.ts";
 import type { Result } from "../../../core/protocol/methods.ts";
-import type { SteinerClient, Tree } from "../../library/index.ts";
+import type { SteinerClient, Tree } from "../../sdk/index.ts";
 
 export type NodeRole = "source" | "member" | "relay" | "transit";
 

@@ -1,4 +1,4 @@
-import type { HistoryPoint } from "../../library/index.ts";
+import type { HistoryPoint } from "../../sdk/index.ts";
 import { formatCount, formatNumber, localDateAndClock } from "./values.ts";
 
 /** What one column of the chart stands for. `minCost` and `maxCost` cover every update in its time. */

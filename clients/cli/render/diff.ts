@@ -1,4 +1,4 @@
-import type { Diff } from "../../library/index.ts";
+import type { Diff } from "../../sdk/index.ts";
 import { formatNumber, localDateAndClock } from "./values.ts";
 
 interface Previous {

@@ -1,4 +1,4 @@
-import type { Result } from "../../library/index.ts";
+import type { Result } from "../../sdk/index.ts";
 import { printable } from "../output.ts";
 import { renderTable } from "./table.ts";
 import { formatNumber } from "./values.ts";

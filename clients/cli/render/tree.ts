@@ -1,4 +1,4 @@
-import type { Link, Tree } from "../../library/index.ts";
+import type { Link, Tree } from "../../sdk/index.ts";
 import { formatCount, formatNumber } from "./values.ts";
 
 interface Branch {

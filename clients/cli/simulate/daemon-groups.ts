@@ -1,6 +1,6 @@
 import type { NodeNames } from "../../../core/network/node-names.ts";
 import { quote } from "../../../core/network/quote.ts";
-import { CallError, type SteinerClient, type Subscription } from "../../library/index.ts";
+import { CallError, type SteinerClient, type Subscription } from "../../sdk/index.ts";
 import { printNote } from "../output.ts";
 import type { SimulateFlags } from "./flags.ts";
 import type { Target } from "./run.ts";

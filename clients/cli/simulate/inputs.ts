@@ -1,9 +1,9 @@
-import { demoNetwork } from "../../../core/generators/demo.ts";
 import type { Network } from "../../../core/network/network.ts";
 import { NodeNames } from "../../../core/network/node-names.ts";
 import { InputError } from "../../../core/protocol/errors.ts";
 import { MAX_MAP_NODES } from "../../../core/protocol/map-methods.ts";
 import { churn } from "../../../core/simulation/churn.ts";
+import { demoNetwork } from "../../../core/simulation/generators/demo.ts";
 import { readTrace } from "../../../core/simulation/read-trace.ts";
 import {
   allNodes,
@@ -12,7 +12,7 @@ import {
   type Nodes,
   type Workload,
 } from "../../../core/simulation/workload.ts";
-import type { SteinerClient } from "../../library/index.ts";
+import type { SteinerClient } from "../../sdk/index.ts";
 import { readInput } from "../files.ts";
 import { loadNetwork } from "../network-file.ts";
 import { printNote } from "../output.ts";

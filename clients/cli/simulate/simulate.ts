@@ -1,17 +1,17 @@
 import { randomBytes } from "node:crypto";
-import type { BaselineNetwork } from "../../../core/baselines/pruned-tree.ts";
-import { buildDistanceData, createMetric } from "../../../core/distances/create-metric.ts";
-import { DynamicTree } from "../../../core/group/dynamic-tree.ts";
+import { buildDistanceData, createMetric } from "../../../core/index/distances/create-metric.ts";
+import { buildIndex } from "../../../core/index/network-index.ts";
 import { quote } from "../../../core/network/quote.ts";
-import { buildIndex } from "../../../core/network-index.ts";
 import { InputError } from "../../../core/protocol/errors.ts";
+import type { BaselineNetwork } from "../../../core/simulation/baselines/pruned-tree.ts";
 import {
   BASELINES,
   baselineTrees,
   keptTrees,
   type LocalTrees,
 } from "../../../core/simulation/local-trees.ts";
-import type { SteinerClient } from "../../library/index.ts";
+import { DynamicTree } from "../../../core/tree/dynamic-tree.ts";
+import type { SteinerClient } from "../../sdk/index.ts";
 import { printNote, withProgress } from "../output.ts";
 import { DaemonGroups } from "./daemon-groups.ts";
 import type { SimulateFlags } from "./flags.ts";

@@ -1,11 +1,11 @@
-import { readOpeningCosts } from "../../../core/formats/opening-costs.ts";
-import { UnusableIndexError } from "../../../core/index-file/header.ts";
-import { unpackIndex } from "../../../core/index-file/index-file.ts";
-import type { Topology } from "../../../core/network/topology.ts";
-import { buildIndex, type NetworkIndex, openIndex } from "../../../core/network-index.ts";
+import { readOpeningCosts } from "../../../core/formats/tables/opening-costs.ts";
+import type { Topology } from "../../../core/graph/topology.ts";
+import { UnusableIndexError } from "../../../core/index/file/header.ts";
+import { unpackIndex } from "../../../core/index/file/index-file.ts";
+import { buildIndex, type NetworkIndex, openIndex } from "../../../core/index/network-index.ts";
 import { InputError, SteinerError } from "../../../core/protocol/errors.ts";
 import { NamedQueries, type NamedResult } from "../../../core/solvers/named-queries.ts";
-import { CallError } from "../../library/index.ts";
+import { CallError } from "../../sdk/index.ts";
 import { readInput } from "../files.ts";
 import { loadNetwork } from "../network-file.ts";
 import { printNote, withProgress } from "../output.ts";

@@ -1,6 +1,6 @@
-import { readFacilities } from "../../../core/formats/opening-costs.ts";
-import { Source } from "../../../core/formats/source.ts";
-import { findColumn, forEachRow, sniffTable } from "../../../core/formats/table.ts";
+import { readFacilities } from "../../../core/formats/tables/opening-costs.ts";
+import { findColumn, forEachRow, sniffTable } from "../../../core/formats/tables/table.ts";
+import { Source } from "../../../core/formats/text/source.ts";
 import { InputError } from "../../../core/protocol/errors.ts";
 import type { NamedQuery } from "../../../core/solvers/named-queries.ts";
 import { readInput } from "../files.ts";

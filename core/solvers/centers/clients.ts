@@ -1,5 +1,5 @@
-import type { Metric } from "../../network/metric.ts";
-import type { NetworkIndex } from "../../network-index.ts";
+import type { Metric } from "../../graph/metric.ts";
+import type { NetworkIndex } from "../../index/network-index.ts";
 import { type Answer, DisconnectedQuery } from "../query.ts";
 
 export interface CentersAnswer extends Answer {

@@ -1,4 +1,4 @@
-import { type Random, randomBelow } from "../../collections/random.ts";
+import { type Random, randomBelow } from "../../graph/random.ts";
 import type { ReachTree } from "./reach-tree.ts";
 
 const CANDIDATES_PER_MOVE = 24;

@@ -1,4 +1,4 @@
-import { MinHeap } from "../../collections/min-heap.ts";
+import { MinHeap } from "../../graph/min-heap.ts";
 import type { ReachTree } from "./reach-tree.ts";
 
 /** Centres, and for each client the nearest of them. Only the newest placement on a tree can grow. */

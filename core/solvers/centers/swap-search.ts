@@ -1,4 +1,4 @@
-import { type Random, randomBelow, shuffle } from "../../collections/random.ts";
+import { type Random, randomBelow, shuffle } from "../../graph/random.ts";
 import type { Clients } from "./clients.ts";
 import type { SwapTable } from "./swap-table.ts";
 

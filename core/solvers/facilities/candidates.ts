@@ -1,7 +1,7 @@
 // When any node may open: which few nodes are worth a look.
-import { type Random, randomBelow } from "../../collections/random.ts";
-import type { Hierarchy } from "../../hierarchy/hierarchy.ts";
-import type { NetworkIndex } from "../../network-index.ts";
+import { type Random, randomBelow } from "../../graph/random.ts";
+import type { Hierarchy } from "../../index/hierarchy/hierarchy.ts";
+import type { NetworkIndex } from "../../index/network-index.ts";
 import type { Effort } from "./effort.ts";
 import type { Prices } from "./problem.ts";
 

@@ -1,5 +1,5 @@
-import { type Random, seededRandom, shuffle } from "../../collections/random.ts";
-import type { NetworkIndex } from "../../network-index.ts";
+import { type Random, seededRandom, shuffle } from "../../graph/random.ts";
+import type { NetworkIndex } from "../../index/network-index.ts";
 import { BallTree } from "./ball-tree.ts";
 import { addNearbyNodes } from "./candidates.ts";
 import type { Effort } from "./effort.ts";

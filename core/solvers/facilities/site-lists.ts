@@ -1,4 +1,4 @@
-import { MinHeap } from "../../collections/min-heap.ts";
+import { MinHeap } from "../../graph/min-heap.ts";
 import type { BallTree } from "./ball-tree.ts";
 import type { Effort } from "./effort.ts";
 

@@ -1,5 +1,5 @@
-import { DisjointSets } from "../../collections/disjoint-sets.ts";
-import type { NodeLink } from "../../network/topology.ts";
+import { DisjointSets } from "../../graph/disjoint-sets.ts";
+import type { NodeLink } from "../../graph/topology.ts";
 import { Numbering } from "./numbering.ts";
 
 export type Pair = readonly [number, number];

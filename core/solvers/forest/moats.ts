@@ -1,4 +1,4 @@
-import { MinHeap } from "../../collections/min-heap.ts";
+import { MinHeap } from "../../graph/min-heap.ts";
 import type { EdgeList } from "../edge-list.ts";
 
 /** An edge counts as paid for when this share of its weight, or of the time, is all that is left. */

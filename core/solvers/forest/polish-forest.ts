@@ -1,5 +1,5 @@
-import type { NodeLink } from "../../network/topology.ts";
-import type { NetworkIndex } from "../../network-index.ts";
+import type { NodeLink } from "../../graph/topology.ts";
+import type { NetworkIndex } from "../../index/network-index.ts";
 import { polishTree } from "../tree/polish-tree.ts";
 import { routeTree } from "../tree/route-tree.ts";
 import { occupiedLevels, spanningEdges } from "../tree/spanning-edges.ts";

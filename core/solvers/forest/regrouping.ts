@@ -1,4 +1,4 @@
-import type { NodeLink } from "../../network/topology.ts";
+import type { NodeLink } from "../../graph/topology.ts";
 import { linkCost } from "../tree/link-cost.ts";
 import { type Component, linksOf, type Pair } from "./components.ts";
 

@@ -1,7 +1,7 @@
-import type { Pseudospanner } from "../../hierarchy/pseudospanner.ts";
-import { buildGraph } from "../../network/graph.ts";
-import type { Metric } from "../../network/metric.ts";
-import type { Graph } from "../../network/topology.ts";
+import { buildGraph } from "../../graph/graph.ts";
+import type { Metric } from "../../graph/metric.ts";
+import type { Graph } from "../../graph/topology.ts";
+import type { Pseudospanner } from "../../index/hierarchy/pseudospanner.ts";
 import { addEdge, type EdgeList, edgesOf } from "../edge-list.ts";
 import { nearestLists } from "../nearest-lists.ts";
 import type { Price } from "./prices.ts";

@@ -1,5 +1,5 @@
-import { MinHeap } from "../../collections/min-heap.ts";
-import type { Graph } from "../../network/topology.ts";
+import { MinHeap } from "../../graph/min-heap.ts";
+import type { Graph } from "../../graph/topology.ts";
 
 /** The nodes of a connected graph in the order of a walk round its minimum spanning tree, and the tree's weight. */
 export function doubledTreeTour(graph: Graph): { order: Int32Array; weight: number } {

@@ -1,6 +1,6 @@
-import { DisjointSets } from "../../collections/disjoint-sets.ts";
-import type { Hierarchy } from "../../hierarchy/hierarchy.ts";
-import { buildPseudospanner } from "../../hierarchy/pseudospanner.ts";
+import { DisjointSets } from "../../graph/disjoint-sets.ts";
+import type { Hierarchy } from "../../index/hierarchy/hierarchy.ts";
+import { buildPseudospanner } from "../../index/hierarchy/pseudospanner.ts";
 import { addEdge, type EdgeList, edgesOf, lightestFirst } from "../edge-list.ts";
 import type { Candidates } from "./candidates.ts";
 import type { Price } from "./prices.ts";

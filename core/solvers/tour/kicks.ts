@@ -1,4 +1,4 @@
-import { type Random, randomBelow, seededRandom } from "../../collections/random.ts";
+import { type Random, randomBelow, seededRandom } from "../../graph/random.ts";
 import type { Candidates } from "./candidates.ts";
 import { ChainSearch } from "./chain-search.ts";
 import { Cycle } from "./cycle.ts";

@@ -1,5 +1,5 @@
-import type { Metric } from "../../network/metric.ts";
-import type { NetworkIndex } from "../../network-index.ts";
+import type { Metric } from "../../graph/metric.ts";
+import type { NetworkIndex } from "../../index/network-index.ts";
 
 /** What the leg between two nodes, or two stops, costs. The same in both directions. */
 export type Price = (from: number, to: number) => number;

@@ -1,4 +1,4 @@
-import { type Random, randomBelow, seededRandom } from "../../collections/random.ts";
+import { type Random, randomBelow, seededRandom } from "../../graph/random.ts";
 import { PathSearch } from "./path-search.ts";
 import { RejoinMove } from "./rejoin-move.ts";
 import { StarMove } from "./star-move.ts";

@@ -1,4 +1,4 @@
-import type { NodeLink } from "../../network/topology.ts";
+import type { NodeLink } from "../../graph/topology.ts";
 
 export function linkCost(links: readonly NodeLink[]): number {
   let cost = 0;

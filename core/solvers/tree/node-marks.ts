@@ -1,4 +1,4 @@
-import type { NetworkIndex } from "../../network-index.ts";
+import type { NetworkIndex } from "../../index/network-index.ts";
 
 const marksByIndex = new WeakMap<NetworkIndex, NodeMarks>();
 

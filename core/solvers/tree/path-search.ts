@@ -1,5 +1,5 @@
-import { MinHeap } from "../../collections/min-heap.ts";
-import type { Random } from "../../collections/random.ts";
+import { MinHeap } from "../../graph/min-heap.ts";
+import type { Random } from "../../graph/random.ts";
 import type { TrialTree } from "./trial-tree.ts";
 
 const NOISE_COUNT = 1024;

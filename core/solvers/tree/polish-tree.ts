@@ -1,6 +1,6 @@
-import { DynamicTree } from "../../group/dynamic-tree.ts";
-import type { Graph, NodeLink } from "../../network/topology.ts";
-import type { NetworkIndex } from "../../network-index.ts";
+import type { Graph, NodeLink } from "../../graph/topology.ts";
+import type { NetworkIndex } from "../../index/network-index.ts";
+import { DynamicTree } from "../../tree/dynamic-tree.ts";
 import type { SolveOptions } from "../query.ts";
 import { anneal } from "./anneal.ts";
 import { linkCost } from "./link-cost.ts";

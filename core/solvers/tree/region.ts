@@ -1,6 +1,6 @@
-import { MinHeap } from "../../collections/min-heap.ts";
-import { buildGraph } from "../../network/graph.ts";
-import type { Graph, NodeLink } from "../../network/topology.ts";
+import { buildGraph } from "../../graph/graph.ts";
+import { MinHeap } from "../../graph/min-heap.ts";
+import type { Graph, NodeLink } from "../../graph/topology.ts";
 import type { NodeMarks } from "./node-marks.ts";
 
 const NODES_PER_TREE_NODE = 5;

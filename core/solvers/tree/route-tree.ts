@@ -1,5 +1,5 @@
-import type { Graph, NodeLink } from "../../network/topology.ts";
-import type { NetworkIndex } from "../../network-index.ts";
+import type { Graph, NodeLink } from "../../graph/topology.ts";
+import type { NetworkIndex } from "../../index/network-index.ts";
 import { NodeMarks } from "./node-marks.ts";
 
 /**

@@ -1,11 +1,11 @@
-import { DisjointSets } from "../../collections/disjoint-sets.ts";
-import { MinHeap } from "../../collections/min-heap.ts";
-import type { Hierarchy } from "../../hierarchy/hierarchy.ts";
-import { meet } from "../../hierarchy/meet.ts";
-import { buildGraph } from "../../network/graph.ts";
-import type { Metric } from "../../network/metric.ts";
-import type { Graph } from "../../network/topology.ts";
-import type { NetworkIndex } from "../../network-index.ts";
+import { DisjointSets } from "../../graph/disjoint-sets.ts";
+import { buildGraph } from "../../graph/graph.ts";
+import type { Metric } from "../../graph/metric.ts";
+import { MinHeap } from "../../graph/min-heap.ts";
+import type { Graph } from "../../graph/topology.ts";
+import type { Hierarchy } from "../../index/hierarchy/hierarchy.ts";
+import { meet } from "../../index/hierarchy/meet.ts";
+import type { NetworkIndex } from "../../index/network-index.ts";
 import { NodeMarks } from "./node-marks.ts";
 
 /** A set with the members from `first` up to `end`. The first of them is its representative. */

@@ -1,4 +1,4 @@
-import type { Random } from "../../collections/random.ts";
+import type { Random } from "../../graph/random.ts";
 import type { PathSearch } from "./path-search.ts";
 import type { TrialTree } from "./trial-tree.ts";
 

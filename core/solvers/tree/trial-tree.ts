@@ -1,5 +1,5 @@
-import { MinHeap } from "../../collections/min-heap.ts";
-import type { Graph } from "../../network/topology.ts";
+import { MinHeap } from "../../graph/min-heap.ts";
+import type { Graph } from "../../graph/topology.ts";
 
 /** A tree in a graph whose first nodes are the members, as parent pointers. Changes can be taken back. */
 export class TrialTree {

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { CoordinatorHandler } from "../../cluster/coordinator.ts";
+import type { CoordinatorHandler } from "../coordinator.ts";
 import { MessageQueue, MessageReader } from "./message-queue.ts";
 
 /** What all senders together may leave unread in Redis: half of its default soft limit for a subscriber. */

@@ -1,4 +1,4 @@
-import type { SinceLastHeld } from "../../cluster/coordinator.ts";
+import type { SinceLastHeld } from "../coordinator.ts";
 
 /** One taking of a bucket's lease. */
 export interface Taking {

@@ -1,4 +1,4 @@
-import type { SinceLastHeld } from "../../cluster/coordinator.ts";
+import type { SinceLastHeld } from "../coordinator.ts";
 import { unavailable } from "../faults.ts";
 import type { Durability } from "./durability.ts";
 import { Holdings, type Taking } from "./holdings.ts";

@@ -1,6 +1,6 @@
 import type { Logger } from "pino";
 import { InputError, messageOf } from "../../../core/protocol/errors.ts";
-import type { Coordinator, CoordinatorHandler } from "../../cluster/coordinator.ts";
+import type { Coordinator, CoordinatorHandler } from "../coordinator.ts";
 import { unavailable } from "../faults.ts";
 import { Audit } from "./audit.ts";
 import { Channels } from "./channels.ts";

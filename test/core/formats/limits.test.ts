@@ -1,7 +1,7 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { MapBuilder } from "../../../core/formats/map-builder.ts";
-import { Source } from "../../../core/formats/source.ts";
+import { MapBuilder } from "../../../core/formats/graphs/map-builder.ts";
+import { Source } from "../../../core/formats/text/source.ts";
 import { assertRefused, read } from "./support.ts";
 
 const refusal = (message) => (error) => error.name === "InputError" && message.test(error.message);

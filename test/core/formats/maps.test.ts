@@ -2,8 +2,8 @@ import { gzipSync } from "node:zlib";
 import iconv from "iconv-lite";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { randomBelow, seededRandom } from "../../../core/collections/random.ts";
-import { gunzip } from "../../../core/formats/gzip.ts";
+import { gunzip } from "../../../core/formats/text/gzip.ts";
+import { randomBelow, seededRandom } from "../../../core/graph/random.ts";
 import { gmlOf, MAP_LINKS, MAPS } from "./map-samples.ts";
 import { assertRefused, idsOf, linksOf, read, SAMPLES } from "./support.ts";
 

@@ -1,6 +1,6 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { readFacilities, readOpeningCosts } from "../../../core/formats/opening-costs.ts";
+import { readFacilities, readOpeningCosts } from "../../../core/formats/tables/opening-costs.ts";
 import { NodeNames } from "../../../core/network/node-names.ts";
 
 const names = new NodeNames(["a", "New York, NY", "7", "d"], ["", "", "", "Delft"]);

@@ -3,7 +3,7 @@ import path from "node:path";
 import iconv from "iconv-lite";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { randomBelow, seededRandom } from "../../../core/collections/random.ts";
+import { randomBelow, seededRandom } from "../../../core/graph/random.ts";
 import { dataPath } from "../../support/environment.ts";
 import { assertRefused, idsOf, linksOf, positionsOf, read, SAMPLES } from "./support.ts";
 

@@ -1,7 +1,7 @@
 import iconv from "iconv-lite";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { randomBelow, seededRandom } from "../../../core/collections/random.ts";
+import { randomBelow, seededRandom } from "../../../core/graph/random.ts";
 import { idsOf, read, SAMPLES } from "./support.ts";
 
 const TABLES = {

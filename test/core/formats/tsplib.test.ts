@@ -1,12 +1,12 @@
 import iconv from "iconv-lite";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { randomBelow, seededRandom } from "../../../core/collections/random.ts";
-import { createPointMetric } from "../../../core/distances/point-metric.ts";
-import { tsplib } from "../../../core/formats/tsplib.ts";
-import { DynamicTree } from "../../../core/group/dynamic-tree.ts";
+import { tsplib } from "../../../core/formats/tsplib/tsplib.ts";
+import { randomBelow, seededRandom } from "../../../core/graph/random.ts";
+import { createPointMetric } from "../../../core/index/distances/point-metric.ts";
+import { buildIndex } from "../../../core/index/network-index.ts";
 import { networkFingerprint } from "../../../core/network/fingerprint.ts";
-import { buildIndex } from "../../../core/network-index.ts";
+import { DynamicTree } from "../../../core/tree/dynamic-tree.ts";
 import { assertSteinerTree } from "../../support/steiner-trees.ts";
 import { assertRefused, idsOf, linksOf, positionsOf, read } from "./support.ts";
 

@@ -1,8 +1,8 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { writeNetwork } from "../../../core/formats/write-network.ts";
-import { demoNetwork } from "../../../core/generators/demo.ts";
-import { GENERATOR_KINDS, generateNetwork } from "../../../core/generators/generate.ts";
+import { demoNetwork } from "../../../core/simulation/generators/demo.ts";
+import { GENERATOR_KINDS, generateNetwork } from "../../../core/simulation/generators/generate.ts";
 import { assertRefused, idsOf, read, SAMPLES } from "./support.ts";
 
 function assertReadsBack(network) {

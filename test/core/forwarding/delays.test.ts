@@ -1,12 +1,12 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { withoutPauses } from "../../../core/collections/pausing.ts";
-import { seededRandom } from "../../../core/collections/random.ts";
 import { listDelays } from "../../../core/forwarding/delays.ts";
 import { listForwarding } from "../../../core/forwarding/entries.ts";
-import { DynamicTree } from "../../../core/group/dynamic-tree.ts";
+import { withoutPauses } from "../../../core/graph/pausing.ts";
+import { seededRandom } from "../../../core/graph/random.ts";
+import { buildIndex } from "../../../core/index/network-index.ts";
 import { NodeNames } from "../../../core/network/node-names.ts";
-import { buildIndex } from "../../../core/network-index.ts";
+import { DynamicTree } from "../../../core/tree/dynamic-tree.ts";
 import { allDistances, graphOf, randomGraph } from "../../support/networks.ts";
 
 const namesOf = (count) => new NodeNames(Array.from({ length: count }, (_, node) => String(node)));

@@ -1,13 +1,13 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { withoutPauses } from "../../../core/collections/pausing.ts";
-import { randomBelow, seededRandom, shuffle } from "../../../core/collections/random.ts";
 import { listForwarding } from "../../../core/forwarding/entries.ts";
 import { ForwardingTable } from "../../../core/forwarding/forwarding-table.ts";
 import { movesOfDiff } from "../../../core/forwarding/moves.ts";
-import { DynamicTree } from "../../../core/group/dynamic-tree.ts";
-import { buildIndex } from "../../../core/network-index.ts";
+import { withoutPauses } from "../../../core/graph/pausing.ts";
+import { randomBelow, seededRandom, shuffle } from "../../../core/graph/random.ts";
+import { buildIndex } from "../../../core/index/network-index.ts";
 import { applyDiff, fromTree } from "../../../core/protocol/tree-state.ts";
+import { DynamicTree } from "../../../core/tree/dynamic-tree.ts";
 import { randomGraph, randomPoints } from "../../support/networks.ts";
 import { expectedEntries, pairKey, Switches, sortedEntries } from "./switches.ts";
 

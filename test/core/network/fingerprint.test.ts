@@ -1,7 +1,7 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
+import { buildGraph } from "../../../core/graph/graph.ts";
 import { networkFingerprint, topologyFingerprint } from "../../../core/network/fingerprint.ts";
-import { buildGraph } from "../../../core/network/graph.ts";
 import { NodeNames } from "../../../core/network/node-names.ts";
 import { read } from "../formats/support.ts";
 

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { randomBelow, seededRandom } from "../../../core/collections/random.ts";
+import { randomBelow, seededRandom } from "../../../core/graph/random.ts";
 import { NodeNames } from "../../../core/network/node-names.ts";
 import { churn } from "../../../core/simulation/churn.ts";
 import { parseIsoTimeMs } from "../../../core/simulation/iso-time.ts";

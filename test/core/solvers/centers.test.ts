@@ -1,7 +1,7 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { randomBelow, seededRandom } from "../../../core/collections/random.ts";
-import { buildIndex } from "../../../core/network-index.ts";
+import { randomBelow, seededRandom } from "../../../core/graph/random.ts";
+import { buildIndex } from "../../../core/index/network-index.ts";
 import { solveCenter } from "../../../core/solvers/center.ts";
 import { solveMedian } from "../../../core/solvers/median.ts";
 import { DisconnectedQuery } from "../../../core/solvers/query.ts";

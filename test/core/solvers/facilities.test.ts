@@ -1,8 +1,8 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { randomBelow, seededRandom, shuffle } from "../../../core/collections/random.ts";
-import { generateNetwork } from "../../../core/generators/generate.ts";
-import { buildIndex } from "../../../core/network-index.ts";
+import { randomBelow, seededRandom, shuffle } from "../../../core/graph/random.ts";
+import { buildIndex } from "../../../core/index/network-index.ts";
+import { generateNetwork } from "../../../core/simulation/generators/generate.ts";
 import { BallTree } from "../../../core/solvers/facilities/ball-tree.ts";
 import { Effort } from "../../../core/solvers/facilities/effort.ts";
 import { firstService } from "../../../core/solvers/facilities/first-service.ts";

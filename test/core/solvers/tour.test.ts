@@ -1,7 +1,7 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { randomBelow, seededRandom, shuffle } from "../../../core/collections/random.ts";
-import { buildIndex } from "../../../core/network-index.ts";
+import { randomBelow, seededRandom, shuffle } from "../../../core/graph/random.ts";
+import { buildIndex } from "../../../core/index/network-index.ts";
 import { DisconnectedQuery } from "../../../core/solvers/query.ts";
 import { ChainSearch } from "../../../core/solvers/tour/chain-search.ts";
 import { Cycle } from "../../../core/solvers/tour/cycle.ts";

@@ -1,7 +1,7 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { randomBelow, seededRandom } from "../../../core/collections/random.ts";
-import { buildIndex } from "../../../core/network-index.ts";
+import { randomBelow, seededRandom } from "../../../core/graph/random.ts";
+import { buildIndex } from "../../../core/index/network-index.ts";
 import { DisconnectedQuery } from "../../../core/solvers/query.ts";
 import { linkCost } from "../../../core/solvers/tree/link-cost.ts";
 import { polishTree } from "../../../core/solvers/tree/polish-tree.ts";

@@ -1,14 +1,14 @@
 import pino from "pino";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
+import { buildIndex } from "../../../core/index/network-index.ts";
 import { NodeNames } from "../../../core/network/node-names.ts";
-import { buildIndex } from "../../../core/network-index.ts";
-import { ClusteredGroups } from "../../../server/cluster/clustered-groups.ts";
+import { ClusteredGroups } from "../../../server/cluster/cluster.ts";
 import { openStore } from "../../../server/stores/open-store.ts";
 import { until } from "../../support/daemon.ts";
 import { scratchFolder } from "../../support/environment.ts";
+import { assertSameTree, Mirror, openRig, pathAndIsland, reasonOf } from "../../support/groups.ts";
 import { startRedis } from "../../support/redis.ts";
-import { assertSameTree, Mirror, openRig, pathAndIsland, reasonOf } from "../../support/sessions.ts";
 import { GROUPS, onAll } from "./support.ts";
 
 const topology = pathAndIsland(200);

@@ -1,11 +1,11 @@
 import pino from "pino";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { seededRandom } from "../../../core/collections/random.ts";
-import { FULL_GRANT } from "../../../server/access/grant.ts";
-import { Api } from "../../../server/rpc/api.ts";
+import { seededRandom } from "../../../core/graph/random.ts";
+import { FULL_GRANT } from "../../../server/api/access/grant.ts";
+import { Api } from "../../../server/api/rpc/api.ts";
+import { assertSameTree, Mirror, openRig, pathAndIsland, reasonOf, until } from "../../support/groups.ts";
 import { graphOf, randomPoints } from "../../support/networks.ts";
-import { assertSameTree, Mirror, openRig, pathAndIsland, reasonOf, until } from "../../support/sessions.ts";
 import { HeldBuilds } from "./support.ts";
 
 /** n0 - n1 - n2 - n3 at weight 1, closed by n3 - n0 at weight 10. */

@@ -1,11 +1,11 @@
 // Failures, joins, leaves, rebuilds, restarts and crashes in seeded order, against a model of the network.
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { DisjointSets } from "../../../core/collections/disjoint-sets.ts";
-import { randomBelow, seededRandom } from "../../../core/collections/random.ts";
+import { DisjointSets } from "../../../core/graph/disjoint-sets.ts";
+import { randomBelow, seededRandom } from "../../../core/graph/random.ts";
 import { linkKey } from "../../../core/protocol/tree-state.ts";
+import { assertSameTree, Mirror, openRig, reasonOf, until } from "../../support/groups.ts";
 import { graphOf } from "../../support/networks.ts";
-import { assertSameTree, Mirror, openRig, reasonOf, until } from "../../support/sessions.ts";
 import { HeldBuilds } from "./support.ts";
 
 const NODE_COUNT = 24;

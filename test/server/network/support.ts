@@ -1,4 +1,4 @@
-import { buildIndex } from "../../../core/network-index.ts";
+import { buildIndex } from "../../../core/index/network-index.ts";
 
 /** Index rebuilds that end only when the test says so. */
 export class HeldBuilds {

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Redis } from "ioredis";
 import { suite } from "uvu";
-import { randomBelow, seededRandom } from "../../../core/collections/random.ts";
+import { randomBelow, seededRandom } from "../../../core/graph/random.ts";
 import { scratchFolder } from "../../support/environment.ts";
 import { startRedis } from "../../support/redis.ts";
 import { eventually, open, recordFor, startChild, UNAVAILABLE } from "./helpers.ts";

@@ -4,7 +4,7 @@ import { Atlas } from "../../../../clients/dashboard/map/atlas.ts";
 import { LabelSpace } from "../../../../clients/dashboard/map/label-space.ts";
 import { describe, pick } from "../../../../clients/dashboard/map/pick.ts";
 import { buildScene } from "../../../../clients/dashboard/map/scene.ts";
-import { seededRandom } from "../../../../core/collections/random.ts";
+import { seededRandom } from "../../../../core/graph/random.ts";
 import { fromTree } from "../../../../core/protocol/tree-state.ts";
 
 //  a - b - c   e

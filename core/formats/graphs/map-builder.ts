@@ -1,0 +1,127 @@
+import { composed, type NodeNames } from "../../network/node-names.ts";
+import { quote } from "../../network/quote.ts";
+import type { InputError } from "../../protocol/errors.ts";
+import { MAX_NODE_COUNT, type NetworkParts } from "../format.ts";
+import { GraphBuilder } from "../graph-builder.ts";
+import { IdTable } from "../id-table.ts";
+import { MAX_ATTRIBUTES } from "../text/limits.ts";
+import type { Source } from "../text/source.ts";
+import { LinkWeights } from "./link-weights.ts";
+import { NodePlaces } from "./node-places.ts";
+
+/** A node's or a link's attributes, as names and values. */
+export type Attributes = (readonly [name: string, value: string])[];
+
+/** A `Map` holds no more than 2 ** 24 entries. */
+const MAX_LINK_COUNT = 16_000_000;
+
+/** Makes a network of the formats that declare nodes and links with attributes. Line 0 means unknown. */
+export class MapBuilder {
+  isDirected = false;
+  nodeCount = 0;
+  private readonly source: Source;
+  private readonly ids = new IdTable();
+  private readonly isDeclaredBySlot: boolean[] = [];
+  private readonly labelBySlot: string[] = [];
+  private readonly places = new NodePlaces();
+  private readonly weights: LinkWeights;
+  private readonly fromSlots: number[] = [];
+  private readonly toSlots: number[] = [];
+  private readonly linkLines: number[] = [];
+
+  constructor(source: Source, weightName: string | undefined) {
+    this.source = source;
+    this.weights = new LinkWeights(source, weightName);
+  }
+
+  get linkCount(): number {
+    return this.linkLines.length;
+  }
+
+  addNode(id: string | undefined, attributes: Attributes, line: number): void {
+    if (!id) throw this.source.error("a node has no id", line);
+    if (attributes.length > MAX_ATTRIBUTES) {
+      throw this.source.error(`a node has more than the limit of ${MAX_ATTRIBUTES} attributes`, line);
+    }
+    const slot = this.slotOf(id);
+    if (this.isDeclaredBySlot[slot]) throw this.source.error(`two nodes have the id ${quote(id)}`, line);
+    this.isDeclaredBySlot[slot] = true;
+    this.nodeCount++;
+    const valueByName = new Map(attributes.map(([name, value]) => [name.toLowerCase(), value.trim()]));
+    const label = valueByName.get("label") || valueByName.get("name") || "";
+    this.labelBySlot[slot] = label === id ? "" : composed(label);
+    this.places.add(slot, valueByName);
+  }
+
+  addLink(from: string | undefined, to: string | undefined, attributes: Attributes, line: number): void {
+    if (!from || !to) throw this.source.error(`a link has no ${from ? "target" : "source"}`, line);
+    if (this.linkCount === MAX_LINK_COUNT) {
+      throw this.source.error(`the file has more than the limit of ${MAX_LINK_COUNT} links`);
+    }
+    for (const [name, value] of attributes) this.weights.set(this.linkCount, name, value.trim());
+    this.fromSlots.push(this.slotOf(from));
+    this.toSlots.push(this.slotOf(to));
+    this.linkLines.push(line);
+  }
+
+  setLinkDefault(name: string, value: string): void {
+    this.weights.setDefault(name, value.trim());
+  }
+
+  finish(): NetworkParts {
+    const { source, fromSlots, toSlots } = this;
+    const { warnings } = source;
+    if (this.ids.count === 0) throw source.error("the file has no nodes");
+    const { names, nodeBySlot } = this.ids.finish(this.labelBySlot.some(Boolean) ? this.labelBySlot : []);
+    const from = fromSlots.map((slot) => nodeBySlot[slot]);
+    const to = toSlots.map((slot) => nodeBySlot[slot]);
+    const fault = (link: number, cause: string): InputError => {
+      const ends = `${quote(names.idOf(from[link]))} to ${quote(names.idOf(to[link]))}`;
+      return source.error(`on the link from ${ends}, ${cause}`, this.linkLines[link]);
+    };
+    for (let link = 0; link < from.length; link++) {
+      const stranger = [fromSlots[link], toSlots[link]].find((slot) => !this.isDeclaredBySlot[slot]);
+      if (stranger === undefined) continue;
+      throw fault(link, `no node has the id ${quote(names.idOf(nodeBySlot[stranger]))}`);
+    }
+
+    const places = this.places.finish(nodeBySlot, warnings);
+    const { weights, choice } = this.weights.choose({ from, to }, places, fault);
+    const links = new GraphBuilder();
+    for (let link = 0; link < from.length; link++) links.add(from[link], to[link], weights[link]);
+    if (this.isDirected) warnings.push("the file is directed, but each link is taken to run both ways");
+    const topology = links.build(names, warnings, { warnOfRepeats: !this.isDirected });
+    warnOfUnusableLabels(names, warnings);
+    return { topology, names, coordinates: places.coordinates, weight: choice };
+  }
+
+  private slotOf(id: string): number {
+    const slot = this.ids.slotOf(composed(id));
+    if (slot === MAX_NODE_COUNT) {
+      throw this.source.error(`the file has more than the limit of ${MAX_NODE_COUNT} nodes`);
+    }
+    if (slot === this.labelBySlot.length) {
+      this.labelBySlot.push("");
+      this.isDeclaredBySlot.push(false);
+    }
+    return slot;
+  }
+}
+
+function warnOfUnusableLabels(names: NodeNames, warnings: string[]): void {
+  const seen = new Set<string>();
+  const repeated = new Set<string>();
+  const hidden = new Set<string>();
+  for (let node = 0; node < names.count; node++) {
+    const label = names.labelOf(node);
+    if (label === null) continue;
+    if (names.find(label) >= 0) hidden.add(label);
+    else (seen.has(label) ? repeated : seen).add(label);
+  }
+  const some = ([first, ...others]: Set<string>): string =>
+    `the label ${quote(first)}${others.length > 0 ? ` (and ${others.length} more)` : ""}`;
+  if (repeated.size > 0)
+    warnings.push(`several nodes have ${some(repeated)}; they stay apart, so name them by id`);
+  if (hidden.size > 0)
+    warnings.push(`${some(hidden)} is also another node's id, and as a name it means that node`);
+}

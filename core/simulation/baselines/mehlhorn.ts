@@ -1,0 +1,129 @@
+import { DisjointSets } from "../../graph/disjoint-sets.ts";
+import { MinHeap } from "../../graph/min-heap.ts";
+import type { Graph, NodeLink } from "../../graph/topology.ts";
+
+/**
+ * The baseline that recomputes: Mehlhorn's 2-approximation, then a minimum spanning tree of the nodes that
+ * it used, then pruning. Scratch space is allocated once, so a call costs about one full Dijkstra search.
+ */
+export class Mehlhorn {
+  private readonly graph: Graph;
+  private readonly heap = new MinHeap();
+  /** For each node: its distance to the nearest member, that member's position, and the node before it. */
+  private readonly distance: Float64Array;
+  private readonly region: Int32Array;
+  private readonly previous: Int32Array;
+  /** 1 for a node that the first tree uses, 2 once the spanning tree has reached it. */
+  private readonly state: Uint8Array;
+  private readonly childCount: Int32Array;
+
+  constructor(graph: Graph) {
+    this.graph = graph;
+    this.distance = new Float64Array(graph.nodeCount);
+    this.region = new Int32Array(graph.nodeCount);
+    this.previous = new Int32Array(graph.nodeCount);
+    this.state = new Uint8Array(graph.nodeCount);
+    this.childCount = new Int32Array(graph.nodeCount);
+  }
+
+  /** The members must be distinct and connected. */
+  solve(members: readonly number[]): { cost: number; links: NodeLink[] } {
+    if (members.length < 2) return { cost: 0, links: [] };
+    const used = this.joinRegions(members, this.growRegions(members));
+    const links = this.spanAndPrune(members, used);
+    return { cost: links.reduce((sum, link) => sum + link[2], 0), links };
+  }
+
+  /** One search from all members. Returns the links between regions as triples: node, node, path length. */
+  private growRegions(members: readonly number[]): number[] {
+    const { firstArc, arcHead, arcWeight } = this.graph;
+    const { heap, distance, region, previous } = this;
+    const bridges: number[] = [];
+    distance.fill(Infinity);
+    members.forEach((member, position) => {
+      distance[member] = 0;
+      region[member] = position;
+      previous[member] = -1;
+      heap.push(member, 0);
+    });
+    while (heap.size > 0) {
+      const reached = heap.topPriority;
+      const node = heap.pop();
+      if (reached > distance[node]) continue;
+      for (let arc = firstArc[node], end = firstArc[node + 1]; arc < end; arc++) {
+        const head = arcHead[arc];
+        const through = reached + arcWeight[arc];
+        if (through < distance[head]) {
+          distance[head] = through;
+          region[head] = region[node];
+          previous[head] = node;
+          // A dead end leads nowhere, so it need not wait its turn.
+          if (firstArc[head + 1] - firstArc[head] > 1) heap.push(head, through);
+        } else if (distance[head] <= reached && region[head] !== region[node]) {
+          bridges.push(node, head, through + distance[head]);
+        }
+      }
+    }
+    return bridges;
+  }
+
+  /** Kruskal over the bridges. Returns the nodes on the chosen paths. */
+  private joinRegions(members: readonly number[], bridges: readonly number[]): number[] {
+    const { heap, region, previous, state } = this;
+    const joined = new DisjointSets(members.length);
+    const used: number[] = [];
+    for (let at = 0; at < bridges.length; at += 3) heap.push(at, bridges[at + 2]);
+    for (let missing = members.length - 1; missing > 0; ) {
+      if (heap.size === 0) {
+        for (const node of used) state[node] = 0;
+        throw new RangeError("the members are not connected");
+      }
+      const at = heap.pop();
+      if (!joined.union(region[bridges[at]], region[bridges[at + 1]])) continue;
+      missing--;
+      for (let end = 0; end < 2; end++) {
+        for (let node = bridges[at + end]; node >= 0 && state[node] === 0; node = previous[node]) {
+          state[node] = 1;
+          used.push(node);
+        }
+      }
+    }
+    heap.clear();
+    return used;
+  }
+
+  /** Prim over the used nodes. `distance` and `previous` now describe each node's link to its parent. */
+  private spanAndPrune(members: readonly number[], used: readonly number[]): NodeLink[] {
+    const { firstArc, arcHead, arcWeight } = this.graph;
+    const { heap, distance, previous, state, childCount } = this;
+    const order: number[] = [];
+    for (const node of used) {
+      distance[node] = Infinity;
+      childCount[node] = 0;
+    }
+    // A member counts as its own child, so it is never pruned.
+    for (const member of members) childCount[member] = 1;
+    for (heap.push(members[0], 0); heap.size > 0; ) {
+      const node = heap.pop();
+      if (state[node] === 2) continue;
+      state[node] = 2;
+      order.push(node);
+      for (let arc = firstArc[node], end = firstArc[node + 1]; arc < end; arc++) {
+        const head = arcHead[arc];
+        if (state[head] !== 1 || arcWeight[arc] >= distance[head]) continue;
+        distance[head] = arcWeight[arc];
+        previous[head] = node;
+        heap.push(head, arcWeight[arc]);
+      }
+    }
+    const links: NodeLink[] = [];
+    for (let at = order.length - 1; at > 0; at--) {
+      const node = order[at];
+      if (childCount[node] === 0) continue;
+      childCount[previous[node]]++;
+      links.push([previous[node], node, distance[node]]);
+    }
+    for (const node of used) state[node] = 0;
+    return links;
+  }
+}

@@ -1,0 +1,189 @@
+import { once } from "node:events";
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
+import { createServer as createTlsServer } from "node:https";
+import { type AddressInfo, isIPv6 } from "node:net";
+import type { Duplex } from "node:stream";
+import type { Logger } from "pino";
+import type { WebSocketServer } from "ws";
+import { InputError } from "../../core/protocol/errors.ts";
+import type { Access } from "./access/load-access.ts";
+import { TokenRates } from "./access/token-rates.ts";
+import { type HttpContext, serveHttp, splitTarget, WEBSOCKET_PATH } from "./http/http-routes.ts";
+import { IncomingRequest } from "./http/incoming-request.ts";
+import { type Answer, failure, refuseUpgrade, TOKEN_NEEDED, tooManyConnections } from "./http/refusals.ts";
+import type { Limits } from "./limits.ts";
+import { Lane, type Traffic } from "./pacing/lane.ts";
+import type { Api } from "./rpc/api.ts";
+import { JsonRpc } from "./rpc/json-rpc.ts";
+import { MAX_LARGE_READS_IN_FLIGHT } from "./rpc/large-reads.ts";
+import { Connection } from "./ws/connection.ts";
+import { createUpgrader } from "./ws/upgrader.ts";
+
+/** How long clients get to read their last replies and hang up. */
+const CLOSE_GRACE_MS = 1000;
+/** After a restart every subscriber comes back at once. The kernel may cap this. */
+const ACCEPT_BACKLOG = 4096;
+/** How many connections past the limit are taken in, to be told so. Further ones are cut. */
+const SPARE_CONNECTIONS = 1024;
+/** Longer than the 60 s of usual load balancers, which fail a request that they send as the daemon hangs up. */
+const KEEP_ALIVE_MS = 75_000;
+const MAX_TIMEOUT_CHECK_MS = 1000;
+/** Redis is often back within this, and subscribers then catch up without reconnecting. */
+const CUT_OFF_PATIENCE_SECONDS = 5;
+
+/** The daemon's port: HTTP or HTTPS, and WebSockets upgraded from it. */
+export class Listener {
+  private readonly context: HttpContext;
+  private readonly server: Server;
+  private readonly upgrader: WebSocketServer;
+  private readonly connections = new Set<Connection>();
+  private readonly scheme: string;
+  /** As accepted, beneath any TLS. */
+  private readonly sockets = new Set<Duplex>();
+  /** The sockets within the limit on connections, each with its count of unanswered HTTP requests. */
+  private readonly admitted = new Map<Duplex, { requestCount: number; readonly lane: Lane }>();
+  private readonly traffic: Traffic;
+  private pingTimer: NodeJS.Timeout | undefined;
+  private cutOffTimer: NodeJS.Timeout | undefined;
+  private cutOffSeconds = 0;
+
+  constructor(api: Api, limits: Limits, { gate, tls }: Access, logger: Logger) {
+    const countConnections = () => ({
+      websocket: this.connections.size,
+      http: Math.max(0, this.sockets.size - this.connections.size),
+    });
+    this.context = { countConnections, api, gate, limits, logger, rpc: new JsonRpc(api, limits, logger) };
+    this.traffic = { rates: new TokenRates(limits.maxTokenRate), store: api.activity };
+    this.upgrader = createUpgrader(limits.maxMessageBytes);
+    this.scheme = tls ? "https" : "http";
+    const { httpTimeoutMs } = limits;
+    const settings = {
+      IncomingMessage: IncomingRequest,
+      keepAliveTimeout: KEEP_ALIVE_MS,
+      headersTimeout: httpTimeoutMs,
+      requestTimeout: httpTimeoutMs,
+      connectionsCheckingInterval: Math.min(MAX_TIMEOUT_CHECK_MS, httpTimeoutMs),
+    };
+    this.server = tls
+      ? createTlsServer({ ...settings, ...tls, handshakeTimeout: httpTimeoutMs })
+      : createServer(settings);
+    this.server.maxConnections = limits.maxConnections + SPARE_CONNECTIONS;
+    this.server.on("connection", (socket) => {
+      this.sockets.add(socket);
+      socket.on("close", () => this.sockets.delete(socket));
+    });
+    this.server.on(tls ? "secureConnection" : "connection", (socket: Duplex) => this.admit(socket));
+    this.server.on("request", (request, response) => this.serve(request, response));
+    this.server.on("upgrade", (request, socket, head) => this.upgrade(request, socket, head));
+  }
+
+  /** Gives the URL that it is bound to. */
+  async listen(host: string, port: number): Promise<string> {
+    try {
+      await once(this.server.listen({ host, port, backlog: ACCEPT_BACKLOG }), "listening");
+    } catch (error) {
+      throw explainBindFailure(error as NodeJS.ErrnoException, host, port);
+    }
+    this.server.on("error", (error) =>
+      this.context.logger.error({ err: error }, "could not accept a connection"),
+    );
+    this.pingTimer = setInterval(() => {
+      for (const connection of this.connections) connection.checkLife();
+    }, this.context.limits.pingIntervalMs);
+    this.cutOffTimer = setInterval(() => this.checkCutOff(), 1000);
+    return `${this.scheme}://${isIPv6(host) ? `[${host}]` : host}:${(this.server.address() as AddressInfo).port}`;
+  }
+
+  async close(): Promise<void> {
+    clearInterval(this.pingTimer);
+    clearInterval(this.cutOffTimer);
+    // The requests that wait are then refused at once.
+    this.traffic.rates.lift();
+    const closed = new Promise((resolve) => this.server.close(resolve));
+    for (const connection of this.connections) connection.stop();
+    const graceTimer = setTimeout(() => {
+      for (const socket of this.sockets) socket.destroy();
+      for (const connection of this.connections) connection.terminate();
+    }, CLOSE_GRACE_MS);
+    await closed;
+    clearTimeout(graceTimer);
+  }
+
+  private checkCutOff(): void {
+    this.cutOffSeconds = this.context.api.isCutOff ? this.cutOffSeconds + 1 : 0;
+    if (this.cutOffSeconds < CUT_OFF_PATIENCE_SECONDS) return;
+    for (const connection of this.connections) connection.dismissSubscriber();
+  }
+
+  private admit(socket: Duplex): void {
+    if (this.admitted.size >= this.context.limits.maxConnections) return;
+    const lane = new Lane(this.traffic);
+    this.admitted.set(socket, { requestCount: 0, lane });
+    // It keeps its place while its requests take memory.
+    socket.on("close", () => lane.whenEmpty(() => this.admitted.delete(socket)));
+  }
+
+  private serve(request: IncomingMessage, response: ServerResponse): void {
+    const { maxConnections, maxRequestsInFlight } = this.context.limits;
+    const load = this.admitted.get(request.socket);
+    let admission: Lane | Answer;
+    if (!load) {
+      admission = tooManyConnections(maxConnections);
+    } else if (load.requestCount >= Math.min(maxRequestsInFlight, MAX_LARGE_READS_IN_FLIGHT)) {
+      admission = failure(429, "too many requests are pipelined; wait for replies, or send a batch", "LIMIT");
+    } else {
+      admission = load.lane;
+      load.requestCount++;
+      response.on("close", () => {
+        load.requestCount--;
+        if (!response.writableEnded) load.lane.abandon();
+      });
+    }
+    void serveHttp(request, response, this.context, admission);
+  }
+
+  private refuse(socket: Duplex, answer: Answer): void {
+    this.context.api.activity.noteHttpRefusal(answer.status);
+    refuseUpgrade(socket, answer);
+  }
+
+  private upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {
+    const { api, gate, limits } = this.context;
+    const objection = gate.objectionTo(request.headers);
+    const grant = gate.grantOf(request.headers);
+    const lane = this.admitted.get(socket)?.lane;
+    if (objection) {
+      this.refuse(socket, failure(403, objection, "FORBIDDEN"));
+    } else if (!lane) {
+      this.refuse(socket, tooManyConnections(limits.maxConnections));
+    } else if (!grant) {
+      this.refuse(socket, TOKEN_NEEDED);
+    } else if (splitTarget(request).path !== WEBSOCKET_PATH) {
+      this.refuse(socket, failure(404, `the WebSocket is at ${WEBSOCKET_PATH}`));
+    } else if (!api.isOpen) {
+      const message = `the daemon is ${api.readiness.status}; try again when /readyz passes`;
+      this.refuse(socket, failure(503, message, "UNAVAILABLE"));
+    } else {
+      const { groups } = api.services();
+      this.upgrader.handleUpgrade(request, socket, head, (webSocket) => {
+        const connection = new Connection(webSocket, socket, lane, groups, grant, this.context);
+        this.connections.add(connection);
+        webSocket.on("close", () => this.connections.delete(connection));
+      });
+    }
+  }
+}
+
+function explainBindFailure(error: NodeJS.ErrnoException, host: string, port: number): Error {
+  switch (error.code) {
+    case "EADDRINUSE":
+      return new Error(
+        `port ${port} on ${host} is in use: stop what holds it, or choose another with --port`,
+      );
+    case "EADDRNOTAVAIL":
+    case "ENOTFOUND":
+      return new InputError(`--host ${host} is not an address of this machine`);
+    default:
+      return new Error(`cannot listen on ${host}, port ${port}: ${error.message}`);
+  }
+}

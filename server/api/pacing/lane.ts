@@ -1,0 +1,169 @@
+import { Party, type Steps } from "../../runtime/scheduler.ts";
+import type { TokenRates } from "../access/token-rates.ts";
+import type { EndRequest, Pace } from "../rpc/pace.ts";
+import { chooseHorizonMs, isPrompt, Window } from "./window.ts";
+
+/** For starting one connection's requests, before the event loop moves on. */
+const TURN_MS = 2;
+const COMPLAINT_LASTS_MS = 5000;
+
+/** What the lanes of one daemon share. */
+export interface Traffic {
+  readonly rates: TokenRates;
+  readonly store: { readonly quickestCommitMs: number };
+  /** The last quiet connection that was kept waiting. All others keep their queues short for a while. */
+  complaint?: { readonly lane: Lane; readonly endMs: number };
+}
+
+interface Job {
+  readonly tenant: string;
+  readonly steps: Steps;
+  next: Job | null;
+}
+
+/**
+ * One connection's requests, WebSocket or HTTP, from when they are read until they start. They start in order,
+ * each once the connection's window has room and its token has credit. So a flood waits here, and not in the
+ * queues that all clients share.
+ *
+ * On other groups, a quiet client passes a flood by having its own turn in the task queues. It cannot pass on
+ * the same group, or on the way to another daemon, and there its complaint narrows the flood's window.
+ */
+export class Lane implements Pace {
+  private readonly traffic: Traffic;
+  private readonly window = new Window();
+  private first: Job | null = null;
+  private last: Job | null = null;
+  private readonly party = new Party();
+  /** As last read in this turn. */
+  private clockMs = 0;
+  private hasCredit = false;
+  /** True while something that will call `advance` is due: a later turn, credit, or a step's promise. */
+  private isSuspended = false;
+  private isAbandoned = false;
+  private stuckTimer: NodeJS.Timeout | undefined;
+  private onEmpty: (() => void) | undefined;
+
+  constructor(traffic: Traffic) {
+    this.traffic = traffic;
+  }
+
+  /** Each step may `begin` one request. The steps handle their own errors. */
+  push(tenant: string, steps: Steps): void {
+    const job: Job = { tenant, steps, next: null };
+    const { last } = this;
+    this.last = job;
+    if (last) {
+      last.next = job;
+      return;
+    }
+    this.first = job;
+    // A burst goes on in a later turn, when the other sockets have been read.
+    if (this.window.isNearlyEmpty) this.advance();
+    else this.advanceLater();
+  }
+
+  /** `push`, for steps that give an answer. It never settles if they are dropped. */
+  run<Result>(tenant: string, steps: Steps<Promise<Result>>): Promise<Result> {
+    function* settle(resolve: (answer: Promise<Result>) => void): Steps {
+      resolve(yield* steps);
+    }
+    return new Promise((resolve) => this.push(tenant, settle(resolve)));
+  }
+
+  begin(weight: number): EndRequest {
+    const { window, traffic } = this;
+    const startMs = performance.now();
+    this.clockMs = startMs;
+    const wasQuiet = window.isNearlyEmpty;
+    this.hasCredit = false;
+    window.add(weight, startMs, this.horizonMs(startMs));
+    return (wasServed) => {
+      const nowMs = performance.now();
+      if (wasServed) window.finish(weight, startMs, nowMs, this.horizonMs(nowMs));
+      else window.forget(weight);
+      const isQuiet = wasQuiet && window.isNearlyEmpty && !this.first;
+      if (isQuiet && wasServed && !isPrompt(nowMs - startMs, traffic.store.quickestCommitMs))
+        traffic.complaint = { lane: this, endMs: nowMs + COMPLAINT_LASTS_MS };
+      this.advanceLater();
+    };
+  }
+
+  /** For a client that has gone without a goodbye. Its requests still start, until one would wait for credit. */
+  abandon(): void {
+    this.isAbandoned = true;
+    if (this.first && this.traffic.rates.withdraw(this.first.tenant, this.onCredit)) this.clear();
+  }
+
+  /** Calls back once no request is left to start. */
+  whenEmpty(onEmpty: () => void): void {
+    if (this.first) this.onEmpty = onEmpty;
+    else onEmpty();
+  }
+
+  private horizonMs(nowMs: number): number {
+    const { complaint, store } = this.traffic;
+    const isInTheWay = complaint !== undefined && complaint.lane !== this && nowMs < complaint.endMs;
+    return chooseHorizonMs(isInTheWay, store.quickestCommitMs);
+  }
+
+  private readonly onCredit = (): void => {
+    this.hasCredit = true;
+    this.advance();
+  };
+
+  private readonly advance = (): void => this.party.act(() => this.takeTurn());
+
+  private takeTurn(): void {
+    this.isSuspended = true;
+    this.clockMs = performance.now();
+    const turnEndMs = this.clockMs + TURN_MS;
+    for (let job = this.first; job; job = this.first) {
+      const nowMs = this.clockMs;
+      if (!this.window.hasRoom(nowMs)) {
+        this.awaitRoom(nowMs);
+        return;
+      }
+      this.hasCredit ||= this.traffic.rates.take(job.tenant, this.onCredit);
+      if (!this.hasCredit) {
+        if (this.isAbandoned) this.abandon();
+        return;
+      }
+      const step = job.steps.next();
+      if (step.done) {
+        this.first = job.next;
+        // A job that has grown old would keep all later ones from being collected cheaply.
+        job.next = null;
+      } else if (step.value) {
+        void step.value.then(() => setImmediate(this.advance));
+        return;
+      }
+      if (this.first && this.clockMs > turnEndMs) {
+        setImmediate(this.advance);
+        return;
+      }
+    }
+    this.clear();
+  }
+
+  private advanceLater(): void {
+    if (this.isSuspended || !this.first) return;
+    this.isSuspended = true;
+    setImmediate(this.advance);
+  }
+
+  /** Room comes with an answer, or else with time. */
+  private awaitRoom(nowMs: number): void {
+    this.isSuspended = false;
+    clearTimeout(this.stuckTimer);
+    this.stuckTimer = setTimeout(() => this.advanceLater(), this.window.stuckAtMs - nowMs).unref();
+  }
+
+  private clear(): void {
+    this.first = null;
+    this.last = null;
+    this.isSuspended = false;
+    this.onEmpty?.();
+    this.onEmpty = undefined;
+  }
+}

@@ -1,0 +1,123 @@
+import type { Network } from "../../../core/network/network.ts";
+import type { ControllerMethod } from "../../../core/protocol/controller-methods.ts";
+import { InputError } from "../../../core/protocol/errors.ts";
+import type { CheckedParams, MethodName, Result } from "../../../core/protocol/methods.ts";
+import type { SolveMethod } from "../../../core/protocol/solve-methods.ts";
+import type { NamedQuery } from "../../../core/solvers/named-queries.ts";
+import type { GroupService, SubscribeRequest, SubscribeResult } from "../../groups/group-service.ts";
+import type { NetworkMap } from "../../jobs/map/network-map.ts";
+import type { QueryPool } from "../../jobs/queries/query-pool.ts";
+import { describeNodes } from "../../network/describe-nodes.ts";
+import { describeLiveNetwork } from "../../network/live-info.ts";
+import type { LiveNetwork } from "../../network/live-network.ts";
+import { type Grant, hasRole, narrowPrefix } from "../access/grant.ts";
+import { readDelays, readForwarding } from "./controller-reads.ts";
+import { openRpcDocument } from "./openrpc.ts";
+import { INVALID_PARAMS, METHOD_NOT_FOUND, RpcError } from "./rpc-error.ts";
+
+/** What a daemon that is ready works with. */
+export interface Services {
+  readonly groups: GroupService;
+  readonly network: Network;
+  readonly liveNetwork: LiveNetwork;
+  readonly queries: QueryPool;
+  readonly map: NetworkMap;
+  readonly store?: { readonly isAvailable: boolean; readonly isCutOff?: boolean };
+  /** Of the network as its file has it. */
+  readonly networkInfo: Result<"network.info">;
+}
+
+/** The sender of one message. */
+export interface Caller {
+  readonly grant: Grant;
+  /** Aborts once no reply can reach the sender. */
+  readonly gone?: AbortSignal;
+  /** Absent over plain HTTP, which cannot carry notifications. */
+  readonly subscriptions?: {
+    subscribe(request: SubscribeRequest): Promise<SubscribeResult>;
+    unsubscribe(group: string): Promise<void>;
+    openFeed(request: CheckedParams<"groups.subscribe"> & { prefix: string }): Promise<void>;
+    closeFeed(): Promise<void>;
+    /** Closes the connection for passing a limit. */
+    expel(reason: string): void;
+  };
+}
+
+/** A query's result, or the map, comes as JSON from its worker, so that a large one costs the event loop little. */
+export type Outcome<M extends MethodName> = M extends SolveMethod | ControllerMethod | "network.map"
+  ? string
+  : Result<M>;
+
+type Handlers = {
+  readonly [M in MethodName]: (
+    params: CheckedParams<M>,
+    services: Services,
+    caller: Caller,
+  ) => Promise<Outcome<M>>;
+};
+
+/** Each handler reaches its service before it first waits, which keeps a connection's requests in order. */
+export const handlers: Handlers = {
+  "group.create": (params, { groups }) => groups.create(params),
+  "group.join": ({ group, nodes, holder, ttlMs, key }, { groups }, { grant }) =>
+    groups.change({ group, join: nodes, holder, ttlMs, key, tenant: grant.tenant }),
+  "group.leave": ({ group, nodes, holder, key }, { groups }) =>
+    groups.change({ group, leave: nodes, holder, key }),
+  "group.change": (params, { groups }, { grant }) => groups.change({ ...params, tenant: grant.tenant }),
+  "group.get": ({ group }, { groups }) => groups.get(group),
+  "group.forwarding": ({ group }, { groups }) => groups.get(group).then(readForwarding),
+  "group.delays": async ({ group }, { groups, liveNetwork }) =>
+    readDelays(await groups.get(group), liveNetwork),
+  "group.subscribe": (params, _services, caller) =>
+    subscriptionsOf(caller).subscribe({ ...params, existingOnly: !hasRole(caller.grant, "write") }),
+  "group.unsubscribe": ({ group }, _services, caller) =>
+    subscriptionsOf(caller)
+      .unsubscribe(group)
+      .then(() => ({})),
+  "groups.subscribe": async ({ prefix: asked, since }, _services, caller) => {
+    const prefix = narrowPrefix(caller.grant, asked);
+    await subscriptionsOf(caller).openFeed({ prefix, since });
+    return { prefix };
+  },
+  "groups.unsubscribe": (_params, _services, caller) =>
+    subscriptionsOf(caller)
+      .closeFeed()
+      .then(() => ({})),
+  "rpc.discover": async () => openRpcDocument(),
+  "group.delete": ({ group }, { groups }) => groups.delete(group).then(() => ({})),
+  "group.list": (params, { groups }, { grant }) =>
+    groups.list({ ...params, prefix: narrowPrefix(grant, params.prefix) }),
+  "group.history": async (params, { groups }) => ({ points: await groups.history(params) }),
+  "network.info": async (_params, { networkInfo, liveNetwork }) =>
+    describeLiveNetwork(networkInfo, liveNetwork.view),
+  "network.update": async ({ links }, { liveNetwork }, { grant }) => {
+    const { revision, affected } = await liveNetwork.update(links).catch(refuse("network.update"));
+    return { revision, affected: affected.filter((group) => group.startsWith(grant.prefix)) };
+  },
+  "network.changes": async (_params, { liveNetwork }) => liveNetwork.listChanges(),
+  "network.map": (_params, { map }) => map.toJson(),
+  "network.nodes": async ({ nodes }, { network }) => describeNodes(network, nodes),
+  "access.info": async (_params, _services, { grant }) => ({ role: grant.role, prefix: grant.prefix }),
+  "solve.tree": (params, services, caller) => solve({ method: "solve.tree", params }, services, caller),
+  "solve.forest": (params, services, caller) => solve({ method: "solve.forest", params }, services, caller),
+  "solve.tour": (params, services, caller) => solve({ method: "solve.tour", params }, services, caller),
+  "solve.median": (params, services, caller) => solve({ method: "solve.median", params }, services, caller),
+  "solve.center": (params, services, caller) => solve({ method: "solve.center", params }, services, caller),
+  "solve.facilities": (params, services, caller) =>
+    solve({ method: "solve.facilities", params }, services, caller),
+};
+
+function solve(query: NamedQuery, { queries }: Services, { gone }: Caller): Promise<string> {
+  return queries.solve(query, gone).catch(refuse(query.method));
+}
+
+function refuse(method: MethodName): (error: unknown) => never {
+  return (error) => {
+    throw error instanceof InputError ? new RpcError(INVALID_PARAMS, `${method}: ${error.message}`) : error;
+  };
+}
+
+function subscriptionsOf({ subscriptions }: Caller): NonNullable<Caller["subscriptions"]> {
+  if (subscriptions) return subscriptions;
+  throw new RpcError(METHOD_NOT_FOUND, "subscriptions need a WebSocket: connect to /v1/ws");
+}

@@ -1,0 +1,59 @@
+import { SteinerError } from "../../../core/protocol/errors.ts";
+import type { MethodName } from "../../../core/protocol/methods.ts";
+import type { Caller } from "./handlers.ts";
+
+/** A few bytes of these can ask for megabytes, so a connection has only this many under way. */
+export const MAX_LARGE_READS_IN_FLIGHT = 64;
+
+const LARGE_READS: ReadonlySet<unknown> = new Set<MethodName>([
+  "group.get",
+  "group.forwarding",
+  "group.delays",
+  "group.subscribe",
+  "group.list",
+  "rpc.discover",
+  "group.history",
+  "network.changes",
+  "network.map",
+  "network.nodes",
+]);
+
+export function isLargeRead(method: unknown): boolean {
+  return LARGE_READS.has(method);
+}
+
+/** Bounds one batch's reply. A write is always answered, since LIMIT would say that nothing changed. */
+export class ReplyBudget {
+  private readonly maxBytes: number;
+  private spentBytes = 0;
+  private error: SteinerError | undefined;
+
+  constructor(maxBytes: number) {
+    this.maxBytes = maxBytes;
+  }
+
+  /** Whether the method is a read that the reply has no room for. */
+  excludes(method: string): boolean {
+    return this.spentBytes >= this.maxBytes && isLargeRead(method);
+  }
+
+  /** Made once, since thousands of requests may get it. */
+  get refusal(): SteinerError {
+    const message = `the batch's reply is over the limit of ${this.maxBytes} bytes; split the batch`;
+    this.error ??= new SteinerError("LIMIT", message, { limit: this.maxBytes });
+    return this.error;
+  }
+
+  /** The result's JSON. Once the budget is spent, a read throws LIMIT instead. */
+  spend(method: string, toJson: () => string, caller: Caller): string {
+    if (!isLargeRead(method)) return toJson();
+    if (this.excludes(method)) {
+      // The subscription is made by now, and its diffs would be of no use without the tree.
+      if (method === "group.subscribe") caller.subscriptions?.expel(this.refusal.message);
+      throw this.refusal;
+    }
+    const json = toJson();
+    this.spentBytes += Buffer.byteLength(json);
+    return json;
+  }
+}

@@ -1,0 +1,199 @@
+import { setMaxListeners } from "node:events";
+import type { Duplex } from "node:stream";
+import type { Logger } from "pino";
+import type { WebSocket } from "ws";
+import type { GroupService } from "../../groups/group-service.ts";
+import type { Steps } from "../../runtime/scheduler.ts";
+import type { Grant } from "../access/grant.ts";
+import type { Limits } from "../limits.ts";
+import type { Lane } from "../pacing/lane.ts";
+import type { Caller } from "../rpc/handlers.ts";
+import type { JsonRpc, Message, Reply } from "../rpc/json-rpc.ts";
+import { MAX_LARGE_READS_IN_FLIGHT } from "../rpc/large-reads.ts";
+import { INVALID_REQUEST, RpcError } from "../rpc/rpc-error.ts";
+import { type AfterReply, Subscriptions } from "./followed-groups.ts";
+import { Outbox } from "./outbox.ts";
+
+const GOING_AWAY = 1001;
+const NO_GOODBYE = 1006;
+const POLICY_VIOLATION = 1008;
+const TRY_AGAIN_LATER = 1013;
+/** Messages are read this far ahead of their turn, so that a client that waits still gets its pings answered. */
+const MAX_WAITING_BYTES = 2 ** 20;
+/** About what a waiting message takes beyond its text. */
+const MESSAGE_OVERHEAD_BYTES = 256;
+
+export interface ConnectionContext {
+  readonly rpc: JsonRpc;
+  readonly limits: Limits;
+  readonly logger: Logger;
+}
+
+/** One WebSocket client: its requests in, its replies and notifications out, in bounded memory. */
+export class Connection {
+  private readonly webSocket: WebSocket;
+  private readonly context: ConnectionContext;
+  private readonly outbox: Outbox;
+  private readonly subscriptions: Subscriptions;
+  private readonly closed = new AbortController();
+  private readonly grant: Grant;
+  private readonly lane: Lane;
+  /** Of the messages that are read, and not yet wholly started. */
+  private waitingBytes = 0;
+  private onRoom: (() => void) | undefined;
+  private requestsInFlight = 0;
+  private largeReadsInFlight = 0;
+  private showedLife = true;
+  private isStopping = false;
+
+  constructor(
+    webSocket: WebSocket,
+    socket: Duplex,
+    lane: Lane,
+    groups: GroupService,
+    grant: Grant,
+    context: ConnectionContext,
+  ) {
+    this.grant = grant;
+    this.lane = lane;
+    this.webSocket = webSocket;
+    this.context = context;
+    this.outbox = new Outbox(webSocket, socket, context.limits.maxUnsentBytes, () => {
+      this.subscriptions.followCongestion();
+      this.regulate();
+    });
+    this.subscriptions = new Subscriptions(groups, this.outbox, context.limits.maxSubscriptions, (reason) =>
+      this.expel(reason),
+    );
+    const noteLife = (): void => {
+      this.showedLife = true;
+    };
+    socket.on("data", noteLife);
+    webSocket.on("message", (bytes: Buffer, isBinary) => {
+      this.waitingBytes += bytes.length + MESSAGE_OVERHEAD_BYTES;
+      lane.push(grant.tenant, this.receive(bytes, isBinary));
+      this.regulate();
+    });
+    webSocket.on("error", (error) =>
+      context.logger.warn({ cause: error.message }, "closed a faulty connection"),
+    );
+    // Each unanswered query listens.
+    setMaxListeners(0, this.closed.signal);
+    webSocket.on("close", (code) => {
+      if (code === NO_GOODBYE) lane.abandon();
+      this.closed.abort();
+      void this.subscriptions.endAll();
+      this.regulate();
+    });
+  }
+
+  /** Closes on a peer that has been silent since the last call, and pings any other. */
+  checkLife(): void {
+    // While the daemon is the one that is not reading, silence says nothing of the peer.
+    const isExcused = this.webSocket.isPaused && !this.outbox.isCongested;
+    if (this.showedLife || isExcused) {
+      this.showedLife = false;
+      this.webSocket.ping();
+    } else if (this.webSocket.readyState === this.webSocket.OPEN) {
+      this.expel(this.outbox.isCongested ? "too slow to read what was sent" : "no answer to a ping");
+    } else {
+      this.terminate();
+    }
+  }
+
+  /** Closes once the requests in flight are answered. */
+  stop(): void {
+    this.isStopping = true;
+    this.regulate();
+  }
+
+  /** Tells a subscriber that its copy may be stale, so that it can turn to another daemon. */
+  dismissSubscriber(): void {
+    if (this.subscriptions.isEmpty) return;
+    this.webSocket.close(TRY_AGAIN_LATER, "the daemon cannot reach Redis, and may be missing diffs");
+  }
+
+  terminate(): void {
+    this.webSocket.terminate();
+  }
+
+  private expel(reason: string): void {
+    if (this.webSocket.readyState !== this.webSocket.OPEN) return;
+    this.context.logger.warn({ cause: reason }, "closed a connection");
+    this.webSocket.close(POLICY_VIOLATION, reason);
+  }
+
+  private get isFull(): boolean {
+    return (
+      (this.outbox.isCongested && !this.closed.signal.aborted) ||
+      this.requestsInFlight >= this.context.limits.maxRequestsInFlight ||
+      this.largeReadsInFlight >= MAX_LARGE_READS_IN_FLIGHT
+    );
+  }
+
+  private *receive(bytes: Buffer, isBinary: boolean): Steps {
+    while (this.isFull) {
+      yield new Promise<void>((resolve) => {
+        this.onRoom = resolve;
+      });
+    }
+    const { rpc } = this.context;
+    const afterReply: AfterReply = [];
+    let message: Message | undefined;
+    let answer: Promise<Reply>;
+    try {
+      if (isBinary) throw new RpcError(INVALID_REQUEST, "send JSON in text frames, not binary ones");
+      message = rpc.parse(bytes);
+      answer = yield* rpc.start(message, this.callerFor(afterReply), this.lane);
+    } catch (error) {
+      answer = rpc.refuseMessage(error, this.lane);
+    }
+    this.waitingBytes -= bytes.length + MESSAGE_OVERHEAD_BYTES;
+    this.awaitReply(answer, message?.requests.length ?? 1, message?.largeReadCount ?? 0, afterReply);
+  }
+
+  private awaitReply(
+    answer: Promise<Reply>,
+    requestCount: number,
+    largeReadCount: number,
+    afterReply: AfterReply,
+  ): void {
+    this.requestsInFlight += requestCount;
+    this.largeReadsInFlight += largeReadCount;
+    this.regulate();
+    void answer.then((reply) => {
+      if (reply !== null) this.outbox.send(reply);
+      for (const release of afterReply) release();
+      this.requestsInFlight -= requestCount;
+      this.largeReadsInFlight -= largeReadCount;
+      this.regulate();
+    });
+  }
+
+  private callerFor(afterReply: AfterReply): Caller {
+    return {
+      grant: this.grant,
+      gone: this.closed.signal,
+      subscriptions: {
+        subscribe: (request) => this.subscriptions.subscribe(request, afterReply),
+        unsubscribe: (group) => this.subscriptions.unsubscribe(group),
+        openFeed: (request) => this.subscriptions.openFeed(request, afterReply),
+        closeFeed: () => this.subscriptions.closeFeed(),
+        expel: (reason) => this.expel(reason),
+      },
+    };
+  }
+
+  /** Not reading lets TCP slow a client down, with nothing refused and nothing lost. */
+  private regulate(): void {
+    const { isFull } = this;
+    if (isFull || this.waitingBytes >= MAX_WAITING_BYTES) this.webSocket.pause();
+    else if (this.webSocket.isPaused) this.webSocket.resume();
+    if (!isFull) {
+      this.onRoom?.();
+      this.onRoom = undefined;
+    }
+    if (this.isStopping && this.requestsInFlight === 0 && this.waitingBytes === 0)
+      this.webSocket.close(GOING_AWAY, "the daemon is stopping");
+  }
+}

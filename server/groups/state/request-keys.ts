@@ -1,0 +1,73 @@
+import type { WriteResult } from "../../../core/protocol/messages.ts";
+import type { ChangeRequest } from "../group-service.ts";
+import { ANY_REQUEST, type KeyPiece, KeyTable, shortDigest } from "./key-table.ts";
+
+export const KEY_LIFETIME_MS = 5 * 60_000;
+
+/** A request that succeeded, with its result. */
+export type KeyedResult = [key: string, time: number, version: number, cost: number, request?: number];
+
+export type StoredKeys = [epoch: string, ...piece: KeyPiece];
+
+/** The same for two spellings of one request: the order of a list means nothing. Stored, so it never changes. */
+export function digestRequest({ join = [], leave = [], source, holder, ttlMs }: ChangeRequest): number {
+  let sum = shortDigest(JSON.stringify([source === undefined ? 0 : source, holder, ttlMs]));
+  for (const node of join.length > 1 ? new Set(join) : join) sum += shortDigest(`+${node}`);
+  for (const node of leave.length > 1 ? new Set(leave) : leave) sum += shortDigest(`-${node}`);
+  return sum >>> 0 || ANY_REQUEST + 1;
+}
+
+/** One group's recent idempotency keys. Those that outlive their epoch still give their first result. */
+export class RequestKeys {
+  /** Oldest first, and nearly always one at most. */
+  private tables: { epoch: string; table: KeyTable }[] = [];
+
+  get size(): number {
+    let size = 0;
+    for (const { table } of this.tables) size += table.size;
+    return size;
+  }
+
+  /** The key's first result, or "reused" when that was for another request. */
+  find(key: string, request: number, now: number): WriteResult | "reused" | undefined {
+    for (const { epoch, table } of this.tables) {
+      const first = table.find(key, now - KEY_LIFETIME_MS);
+      if (!first) continue;
+      const isSame = first.request === request || first.request === ANY_REQUEST;
+      return isSame ? { epoch, version: first.version, cost: first.cost } : "reused";
+    }
+    return undefined;
+  }
+
+  remember(epoch: string, result: KeyedResult): void {
+    this.tableOf(epoch).add(...result);
+  }
+
+  retime(newTime: (time: number) => number): void {
+    for (const { table } of this.tables) table.retime(newTime);
+  }
+
+  dropExpired(now: number): void {
+    if (this.tables.length === 0) return;
+    for (const { table } of this.tables) table.dropBefore(now - KEY_LIFETIME_MS);
+    this.tables = this.tables.filter(({ table }) => table.size > 0);
+  }
+
+  /** The keys as they are now, however late the result is read. */
+  toStored(): Iterable<StoredKeys> {
+    return labelPieces(this.tables.map(({ epoch, table }) => [epoch, table.toPieces()]));
+  }
+
+  addStored([epoch, ...piece]: StoredKeys): void {
+    this.tableOf(epoch).addPiece(piece);
+  }
+
+  private tableOf(epoch: string): KeyTable {
+    if (this.tables.at(-1)?.epoch !== epoch) this.tables.push({ epoch, table: new KeyTable() });
+    return this.tables[this.tables.length - 1].table;
+  }
+}
+
+function* labelPieces(tables: [string, Iterable<KeyPiece>][]): Iterable<StoredKeys> {
+  for (const [epoch, pieces] of tables) for (const piece of pieces) yield [epoch, ...piece];
+}

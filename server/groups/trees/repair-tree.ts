@@ -1,0 +1,139 @@
+// Fits a stored tree to the live links, after a link has changed or the network's file was edited.
+import { eachOf } from "../../../core/graph/pausing.ts";
+import type { NodeLink } from "../../../core/graph/topology.ts";
+import type { NetworkIndex } from "../../../core/index/network-index.ts";
+import type { NodeNames } from "../../../core/network/node-names.ts";
+import type { Diff } from "../../../core/protocol/messages.ts";
+import { linkKey, type TreeState } from "../../../core/protocol/tree-state.ts";
+import { DynamicTree } from "../../../core/tree/dynamic-tree.ts";
+import { InterimTree } from "../../../core/tree/interim/interim-tree.ts";
+import type { GroupTree, StoredTree } from "../../../core/tree/tree-keeper.ts";
+import { findStoredNode } from "../../network/changed-links.ts";
+import type { NetworkView } from "../../network/network-view.ts";
+import { ITEMS_PER_STEP, type Steps } from "../../runtime/scheduler.ts";
+import { chooseSide, newUnreachable, splitByIsland } from "../state/sides.ts";
+
+/** `checked` is the view that the tree is known to fit, or null for one fresh from the store. */
+export function* needsRepair(
+  names: NodeNames,
+  tree: TreeState,
+  checked: NetworkView | null,
+  view: NetworkView,
+): Steps<boolean> {
+  if (checked?.revision === view.revision) return false;
+  const keys = checked?.revision === view.revision - 1 ? view.changedKeys : null;
+  if (keys && keys.length <= tree.links.size) {
+    if (keys.some((key) => tree.links.has(key))) return true;
+  } else if (yield* usesWhatIsGone(names, tree, view)) return true;
+  if (tree.unreachable.size === 0) return false;
+  const islandOf = (member: string) => view.islandOf(names.resolve(member));
+  const sides = yield* splitByIsland(tree.members, islandOf);
+  return newUnreachable(sides.values(), chooseSide(sides.values(), tree.source, tree), tree) !== undefined;
+}
+
+/** The served members and the links, by node number. */
+export function* numberTree(names: NodeNames, tree: TreeState): Steps<StoredTree> {
+  const members: number[] = [];
+  const links: NodeLink[] = [];
+  yield* eachOf(
+    tree.members,
+    (member) => tree.unreachable.has(member) || members.push(names.resolve(member)),
+  );
+  yield* eachOf(tree.links.values(), ([from, to, weight]) =>
+    links.push([names.resolve(from), names.resolve(to), weight]),
+  );
+  return { members, links };
+}
+
+/** Fills in a blank diff with the repair, and returns the tree that it leads to. */
+export function* repairTree(
+  names: NodeNames,
+  tree: TreeState,
+  view: NetworkView,
+  diff: Diff,
+  slack: number,
+): Steps<GroupTree> {
+  const remaining: string[] = [];
+  for (const member of tree.members) {
+    const list = findStoredNode(names, member) < 0 ? diff.left : remaining;
+    if (list.push(member) % ITEMS_PER_STEP === 0) yield;
+  }
+  const source = tree.source !== null && findStoredNode(names, tree.source) >= 0 ? tree.source : null;
+  if (source !== tree.source) diff.source = source;
+  const sides = yield* splitByIsland(remaining, (member) => view.islandOf(names.resolve(member)));
+  const side = chooseSide(sides.values(), source, tree);
+  diff.unreachable = newUnreachable(sides.values(), side, tree);
+  const members = side.map((member) => names.resolve(member));
+  if (view.index?.topology.kind === "points")
+    return yield* regrow(names, tree, view.index, members, diff, slack);
+
+  const links: NodeLink[] = [];
+  for (const [fromId, toId, weight] of tree.links.values()) {
+    const from = findStoredNode(names, fromId);
+    const to = findStoredNode(names, toId);
+    if (from < 0 || to < 0) diff.removed.push([fromId, toId]);
+    else if (links.push([from, to, weight]) % ITEMS_PER_STEP === 0) yield;
+  }
+  const repaired = yield* InterimTree.repair(view.liveGraph, { members, links });
+  yield* takeLinkChanges(names, repaired, diff);
+  return repaired;
+}
+
+/** Moves a tree's changes, and its cost, into a diff. */
+export function* takeLinkChanges(names: NodeNames, tree: GroupTree, diff: Diff): Steps {
+  const { added, removed } = tree.takeChanges();
+  diff.cost = tree.cost;
+  for (const [from, to, weight] of added) {
+    if (diff.added.push([names.idOf(from), names.idOf(to), weight]) % ITEMS_PER_STEP === 0) yield;
+  }
+  for (const [from, to] of removed) {
+    if (diff.removed.push([names.idOf(from), names.idOf(to)]) % ITEMS_PER_STEP === 0) yield;
+  }
+}
+
+function* usesWhatIsGone(names: NodeNames, tree: TreeState, view: NetworkView): Steps<boolean> {
+  let handled = 0;
+  for (const member of tree.members) {
+    if (findStoredNode(names, member) < 0) return true;
+    if (++handled % ITEMS_PER_STEP === 0) yield;
+  }
+  for (const [fromId, toId, weight] of tree.links.values()) {
+    const from = findStoredNode(names, fromId);
+    const to = findStoredNode(names, toId);
+    if (from < 0 || to < 0 || view.weightOf(from, to) !== weight) return true;
+    if (++handled % ITEMS_PER_STEP === 0) yield;
+  }
+  return false;
+}
+
+/** Points have no links to search along, so on an edited file their tree is grown again. */
+function* regrow(
+  names: NodeNames,
+  old: TreeState,
+  index: NetworkIndex,
+  members: readonly number[],
+  diff: Diff,
+  slack: number,
+): Steps<GroupTree> {
+  const grown = new DynamicTree(index, { slack });
+  for (const member of members) {
+    grown.join(member);
+    yield;
+  }
+  grown.takeChanges();
+  yield* takeDifference(names, old, grown, diff);
+  return grown;
+}
+
+/** Fills in the links and the cost of a diff that leads from `old` to a tree made apart from it. */
+export function* takeDifference(names: NodeNames, old: TreeState, tree: GroupTree, diff: Diff): Steps {
+  const keptKeys = new Set<string>();
+  diff.cost = tree.cost;
+  yield* eachOf(tree.links(), ([fromNode, toNode, weight]) => {
+    const [from, to] = [names.idOf(fromNode), names.idOf(toNode)];
+    const key = linkKey(from, to);
+    if (old.links.get(key)?.[2] === weight) keptKeys.add(key);
+    else diff.added.push([from, to, weight]);
+  });
+  yield* eachOf(old.links, ([key, [from, to]]) => keptKeys.has(key) || diff.removed.push([from, to]));
+}

@@ -1,0 +1,88 @@
+import { test } from "uvu";
+import * as assert from "uvu/assert";
+import { seal, unseal } from "../../../server/groups/log/stored-format.ts";
+import { Mirror, openRig, pathAndIsland, reasonOf, until } from "../../support/groups.ts";
+
+const group = "bad";
+const resealed = (at, edit) => (records) =>
+  records.with(at, seal(edit(unseal(records[at], at + 1, "record")), at + 1));
+const adding = (link) =>
+  resealed(1, (text) => text.replace('"added":[', `"added":[${JSON.stringify(link)},`));
+
+for (const [what, spoil, cause] of [
+  [
+    "a changed digit",
+    (records) => records.with(1, records[1].replace('"cost":2', '"cost":3')),
+    /record 2 .*checksum/,
+  ],
+  ["records out of order", ([first, second, third]) => [first, third, second], /record 2 .*checksum/],
+  ["a loop", adding(["n0", "n2", 1]), /loop/],
+  ["a loose link", adding(["n4", "n5", 1]), /do not connect/],
+  ["a dead end", adding(["n3", "n4", 1]), /"n4", which is no member/],
+  [
+    "a later record of a later format",
+    resealed(1, (text) => text.replace(/^[^\t]*/, '{"format":9}')),
+    /format 9.*Upgrade/,
+  ],
+  [
+    "a fact that is not known",
+    resealed(1, (text) => text.replace(/^[^\t]*/, '{"policy":{}}')),
+    /"policy".*Upgrade/,
+  ],
+  ["a later format", resealed(0, (text) => text.replace('"format":1', '"format":9')), /format 9.*Upgrade/],
+]) {
+  test(`a group with ${what} is refused, left alone, and can be deleted`, async () => {
+    const rig = await openRig(pathAndIsland(6));
+    await rig.sessions.create({ group });
+    await rig.sessions.change({ group, join: ["n0", "n2"] });
+    await rig.sessions.change({ group, join: ["n3"] });
+    const records = spoil((await rig.store.load(group)).records);
+    await rig.store.delete(group);
+    await rig.store.append(group, 1, records);
+    await rig.restart();
+
+    const { sessions } = rig;
+    for (const request of [
+      () => sessions.get(group),
+      () => sessions.create({ group }),
+      () => sessions.change({ group, join: ["n1"] }),
+      () => sessions.subscribe({ group }, new Mirror()),
+    ]) {
+      const error = await request().catch((error) => error);
+      assert.is(error.reason, "UNAVAILABLE");
+      assert.match(error.message, cause);
+    }
+    await sessions.change({ group: "good", join: ["n0", "n1"] });
+    const update = await sessions.liveNetwork.update([{ from: "n0", to: "n1", weight: 2 }]);
+    assert.equal(update.affected, ["good"]);
+    assert.equal((await rig.store.load(group)).records, records);
+    await sessions.delete(group);
+    assert.is((await sessions.change({ group, join: ["n1"] })).version, 1);
+    await rig.close();
+  });
+}
+
+test("a group that cannot be read at the start is tried again", async () => {
+  const rig = await openRig(pathAndIsland(6));
+  await rig.sessions.change({ group, join: ["n0"] });
+  rig.intercept.load = () => Promise.reject(new Error("EIO"));
+  await rig.restart();
+  assert.is(await reasonOf(rig.sessions.change({ group, join: ["n1"] })), "UNAVAILABLE");
+  rig.intercept = {};
+  await until(async () => !(await reasonOf(rig.sessions.get(group))));
+  assert.equal((await rig.sessions.get(group)).members, ["n0"]);
+  await rig.close();
+});
+
+test("a group that can never be read can be deleted", async () => {
+  const rig = await openRig(pathAndIsland(6));
+  await rig.sessions.change({ group, join: ["n0"] });
+  rig.intercept.load = () => Promise.reject(new Error("EIO"));
+  await rig.restart();
+  await rig.sessions.delete(group);
+  assert.equal(await rig.store.listGroups(), []);
+  assert.is(await reasonOf(rig.sessions.get(group)), "UNKNOWN_GROUP");
+  await rig.close();
+});
+
+test.run();

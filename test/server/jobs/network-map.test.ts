@@ -1,0 +1,33 @@
+import { test } from "uvu";
+import * as assert from "uvu/assert";
+import { layOut } from "../../../core/network/layout/lay-out.ts";
+import { NodeNames } from "../../../core/network/node-names.ts";
+import { MAX_MAP_NODES } from "../../../core/protocol/map-methods.ts";
+import { demoNetwork } from "../../../core/simulation/generators/demo.ts";
+import { NetworkMap } from "../../../server/jobs/map/network-map.ts";
+
+const network = demoNetwork();
+const reasonOf = (map) => map.toJson().catch((error) => error.reason);
+
+test("callers share one drawing, which is the library's", async () => {
+  const map = new NetworkMap(network, new AbortController().signal);
+  assert.is(map.toJson(), map.toJson());
+  const { ids, labels, x, y, links } = JSON.parse(await map.toJson());
+  const layout = layOut(network);
+  assert.equal([x, y, links], [[...layout.x], [...layout.y], [...layout.links]]);
+  assert.equal([ids[5], labels], [network.names.idOf(5), null]);
+});
+
+test("too large a network is LIMIT", async () => {
+  const names = new NodeNames({ first: 0, count: MAX_MAP_NODES + 1 });
+  assert.is(await reasonOf(new NetworkMap({ ...network, names }, new AbortController().signal)), "LIMIT");
+});
+
+test("stopping ends the work with UNAVAILABLE", async () => {
+  const stop = new AbortController();
+  const reason = reasonOf(new NetworkMap(network, stop.signal));
+  stop.abort();
+  assert.is(await reason, "UNAVAILABLE");
+});
+
+test.run();
