@@ -1,11 +1,14 @@
 import type { Graph } from "../graph/topology.ts";
-import type { GroupTree } from "../tree/tree-keeper.ts";
+import type { TreeKeeper } from "../tree/tree-keeper.ts";
 import { AttachAndPrune } from "./baselines/attach-and-prune.ts";
 import { Mehlhorn } from "./baselines/mehlhorn.ts";
 import type { BaselineNetwork } from "./baselines/pruned-tree.ts";
 import { ShortestPathTree } from "./baselines/shortest-path-tree.ts";
 import type { Outcome } from "./tally.ts";
 import type { MemberEvent } from "./workload.ts";
+
+/** The baselines neither adopt nor improve. */
+type LocalTree = Omit<TreeKeeper, "adopt" | "improve">;
 
 export const BASELINES = ["attach-and-prune", "shortest-path-tree", "recompute"] as const;
 export type Baseline = (typeof BASELINES)[number];
@@ -15,8 +18,8 @@ export type LocalTrees = (event: MemberEvent) => Outcome;
 /** In milliseconds, from any origin. */
 type Clock = () => number;
 
-export function keptTrees(createTree: () => GroupTree, now: Clock): LocalTrees {
-  const treeByGroup = new Map<string, GroupTree>();
+export function keptTrees(createTree: () => LocalTree, now: Clock): LocalTrees {
+  const treeByGroup = new Map<string, LocalTree>();
   return ({ group, action, node }) => {
     const tree = treeByGroup.get(group) ?? createTree();
     treeByGroup.set(group, tree);

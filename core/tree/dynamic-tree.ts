@@ -10,11 +10,11 @@ import { Repair } from "./moves/repair.ts";
 import { savingTest } from "./slack.ts";
 import { Bands } from "./sweeps/bands.ts";
 import { sweepLevel } from "./sweeps/sweep.ts";
-import type { GroupTree, StoredTree } from "./tree-keeper.ts";
+import type { Improving, LiveLinks, StoredTree, TreeKeeper } from "./tree-keeper.ts";
 
 export const DEFAULT_SLACK = 0.01;
 
-const MOST_REFINING_PASSES = 4;
+const MOST_IMPROVING_PASSES = 4;
 
 export interface TreeOptions {
   /** Links are rerouted only where the old ones weigh over 1 + slack times the new. */
@@ -22,7 +22,7 @@ export interface TreeOptions {
 }
 
 /** A cheap Steiner tree over a changing set of members. The same calls always give the same tree. */
-export class DynamicTree implements GroupTree {
+export class DynamicTree implements TreeKeeper {
   private readonly bands: Bands;
   private readonly skeleton: Skeleton;
   private readonly repair: Repair;
@@ -123,20 +123,24 @@ export class DynamicTree implements GroupTree {
     this.settle();
   }
 
+  adopt({ index }: LiveLinks): boolean {
+    return index === this.skeleton.index;
+  }
+
   /**
    * Looks again at every anchor, for a tree that was made on other distances. It never raises the cost, and
    * yields after each small step, where members may join and leave.
    */
-  *refine(): Pausing {
+  *improve(): Improving {
     const { anchors } = this.skeleton;
-    for (let pass = 0, hasGained = true; pass < MOST_REFINING_PASSES && hasGained; pass++) {
+    for (let pass = 0, hasGained = true; pass < MOST_IMPROVING_PASSES && hasGained; pass++) {
       hasGained = false;
       for (let anchor = anchors.atOrAfter(0); anchor; anchor = anchors.atOrAfter(anchor.rank + 1)) {
         const before = this.cost;
         this.repair.revisit(anchor);
         this.settle();
         hasGained ||= this.cost < before;
-        yield;
+        yield true;
       }
     }
   }

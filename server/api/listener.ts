@@ -6,6 +6,7 @@ import type { Duplex } from "node:stream";
 import type { Logger } from "pino";
 import type { WebSocketServer } from "ws";
 import { InputError } from "../../core/protocol/errors.ts";
+import type { Runtime } from "../runtime/runtime.ts";
 import type { Access } from "./access/load-access.ts";
 import { TokenRates } from "./access/token-rates.ts";
 import { type HttpContext, serveHttp, splitTarget, WEBSOCKET_PATH } from "./http/http-routes.ts";
@@ -47,13 +48,13 @@ export class Listener {
   private cutOffTimer: NodeJS.Timeout | undefined;
   private cutOffSeconds = 0;
 
-  constructor(api: Api, limits: Limits, { gate, tls }: Access, logger: Logger) {
+  constructor(api: Api, limits: Limits, { gate, tls }: Access, logger: Logger, runtime: Runtime) {
     const countConnections = () => ({
       websocket: this.connections.size,
       http: Math.max(0, this.sockets.size - this.connections.size),
     });
     this.context = { countConnections, api, gate, limits, logger, rpc: new JsonRpc(api, limits, logger) };
-    this.traffic = { rates: new TokenRates(limits.maxTokenRate), store: api.activity };
+    this.traffic = { runtime, rates: new TokenRates(limits.maxTokenRate), store: api.activity };
     this.upgrader = createUpgrader(limits.maxMessageBytes);
     this.scheme = tls ? "https" : "http";
     const { httpTimeoutMs } = limits;

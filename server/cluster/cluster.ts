@@ -1,25 +1,24 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import type { GroupSummary, HistoryPoint, Tree, WriteResult } from "../../core/protocol/messages.ts";
+import { DEFAULT_PAGE_SIZE, Groups, type GroupsOptions } from "../groups/groups.ts";
 import type {
   ChangeRequest,
   CreateRequest,
   GroupPage,
-  GroupReading,
-  GroupService,
   HistoryRequest,
   ListRequest,
   SubscribeRequest,
-  Subscriber,
-  Subscription,
-} from "../groups/group-service.ts";
-import { DEFAULT_PAGE_SIZE, Sessions, type SessionsOptions } from "../groups/sessions.ts";
+} from "../groups/requests.ts";
+import { type OwnerLine, type Subscribed, Subscribers } from "../groups/subscriptions/subscribers.ts";
+import type { Subscriber } from "../groups/subscriptions/subscription.ts";
 import type { LiveNetwork } from "../network/live-network.ts";
+import type { Timer } from "../runtime/runtime.ts";
 import type { Coordinator, CoordinatorHandler } from "../stores/coordinator.ts";
-import { Following } from "./following.ts";
 import { GroupNews } from "./group-news.ts";
 import { Host } from "./host.ts";
 import type { Message, Post } from "./messages.ts";
+import { withPosition } from "./messages.ts";
 import { Router } from "./router.ts";
+import { SoleOwner } from "./sole-owner.ts";
 import { Survey } from "./survey.ts";
 
 const UPKEEP_INTERVAL_MS = 1000;
@@ -28,68 +27,86 @@ const FAREWELL_MS = 1000;
 const FAREWELL_POLL_MS = 5;
 
 /**
- * Every group of the daemons that share a store, whichever of them owns it.
+ * Every group of the daemons that share a store, whichever of them owns it. A daemon with a store of its own is a
+ * cluster of one.
  *
- *     request -> router -> (another daemon's) host -> sessions
- *     subscriber <- following <- (another daemon's) feed <-'
+ *     request -> router -> (another daemon's host) -> groups
+ *     subscriber <- subscribers <- (another daemon's) feeds <-'
+ *
+ * Calls on one group take effect in the order in which they are made, so a caller need not wait between them. No
+ * result, error or notification shows state that is not yet stored. Methods never throw: a refusal is a promise
+ * rejected with a `SteinerError`.
  */
-export class ClusteredGroups implements GroupService {
-  private readonly options: SessionsOptions;
+export class Cluster {
+  /** Those that this daemon owns. */
+  readonly owned: Groups;
   private readonly coordinator: Coordinator;
-  private readonly sessions: Sessions;
   private readonly host: Host;
   private readonly router: Router;
   private readonly survey: Survey;
   private readonly news: GroupNews;
-  private readonly followings = new Map<string, Following>();
+  private readonly ownerLine: OwnerLine;
+  private readonly subscribersByGroup = new Map<string, Subscribers>();
   private lossCount = 0;
-  private upkeepTimer: NodeJS.Timeout | undefined;
+  private upkeepTimer: Timer | undefined;
 
   private readonly post: Post = (daemonId, message) => {
     if (daemonId === this.coordinator.daemonId) this.receive(daemonId, message);
     else this.coordinator.send(daemonId, JSON.stringify(message));
   };
 
-  private constructor(options: SessionsOptions, coordinator: Coordinator) {
-    this.options = options;
+  private constructor(private readonly options: GroupsOptions) {
+    const { runtime, store } = options;
+    const coordinator = store.coordinator ?? new SoleOwner();
     this.coordinator = coordinator;
-    this.sessions = new Sessions(options, {
+    this.owned = new Groups(options, {
+      daemonId: coordinator.daemonId,
       bucketOf: (group) => coordinator.bucketOf(group),
-      onAppend: (group, storing) => this.host.noteAppend(group, storing),
-      confirmReach: (group) => coordinator.confirm(coordinator.bucketOf(group)),
-      repairEverywhere: (revision, isNew) => this.repairEverywhere(revision, isNew),
+      confirm: (group) => coordinator.confirm(coordinator.bucketOf(group)),
+      tell: (daemon, group, event) => this.post(daemon, { type: "event", group, event }),
+      onCreated: (group) => this.news.broadcast(group),
+      repairEverywhere: store.coordinator
+        ? (revision, isNew) => this.repairEverywhere(revision, isNew)
+        : undefined,
     });
-    this.host = new Host(this.sessions, coordinator, this.post, options.logger);
-    this.router = new Router(coordinator, this.host, this.post, () => !options.store.isCutOff);
-    this.survey = new Survey(coordinator, this.post);
+    this.host = new Host(this.owned, coordinator, this.post, options);
+    this.router = new Router(runtime, coordinator, this.host, this.post, () => !store.isCutOff);
+    this.survey = new Survey(runtime, coordinator, this.post);
     this.news = new GroupNews(coordinator, this.post, (request) => this.list(request));
-    this.sessions.watchGroups((group) => this.news.broadcast(group));
+    this.ownerLine = {
+      runtime,
+      follow: (request) => this.router.route("follow", request),
+      flush: (group) => this.router.route("flush", { group }),
+      lossCount: () => coordinator.lossCount,
+      onVacant: (subscribers) => this.unfollow(subscribers),
+    };
   }
 
   /** Joins the other daemons, and restores the groups that fall to this one at once. */
-  static async open(options: SessionsOptions, coordinator: Coordinator): Promise<ClusteredGroups> {
-    const opened = new ClusteredGroups(options, coordinator);
+  static async open(options: GroupsOptions): Promise<Cluster> {
+    const opened = new Cluster(options);
     try {
       await opened.liveNetwork.reload();
-      await coordinator.start(opened.handler());
+      await opened.coordinator.start(opened.handler());
       // An update may have come before the others knew of this daemon.
-      await opened.liveNetwork.reload();
+      if (options.store.coordinator) await opened.liveNetwork.reload();
     } catch (error) {
       await opened.close();
       throw error;
     }
-    opened.upkeepTimer = setInterval(() => opened.keepUp(), UPKEEP_INTERVAL_MS).unref();
+    opened.upkeepTimer = options.runtime.every(UPKEEP_INTERVAL_MS, () => opened.keepUp());
     return opened;
   }
 
   get liveNetwork(): LiveNetwork {
-    return this.sessions.liveNetwork;
+    return this.owned.liveNetwork;
   }
 
   create(request: CreateRequest): Promise<WriteResult> {
     return this.router.route("create", request);
   }
 
+  /** Also serves `group.join` and `group.leave`. */
   change(request: ChangeRequest): Promise<WriteResult> {
     return this.router.route("change", request);
   }
@@ -106,14 +123,20 @@ export class ClusteredGroups implements GroupService {
     await this.router.route("delete", { group });
   }
 
-  subscribe(request: SubscribeRequest, subscriber: Subscriber): Promise<Subscription> {
-    return (this.followings.get(request.group) ?? this.follow(request.group)).subscribe(request, subscriber);
+  /** The subscription starts paused. It replaces the subscriber's earlier one on that group. */
+  subscribe(request: SubscribeRequest, subscriber: Subscriber): Promise<Subscribed> {
+    const subscribers =
+      this.subscribersByGroup.get(request.group) ?? new Subscribers(request.group, this.ownerLine);
+    this.subscribersByGroup.set(request.group, subscribers);
+    return subscribers.subscribe(request, subscriber);
   }
 
+  /** When a connection closes, call it for every group that the connection asked for, answered or not. */
   async unsubscribe(group: string, subscriber: Subscriber): Promise<void> {
-    await this.followings.get(group)?.unsubscribe(subscriber);
+    await this.subscribersByGroup.get(group)?.unsubscribe(subscriber);
   }
 
+  /** In order of name. */
   async list(request: ListRequest): Promise<GroupPage> {
     const { limit = DEFAULT_PAGE_SIZE } = request;
     const byName = new Map<string, GroupSummary>();
@@ -128,31 +151,33 @@ export class ClusteredGroups implements GroupService {
     return hasMore || byName.size > limit ? { groups, next: groups.at(-1)?.group } : { groups };
   }
 
-  readOwned(prefix: string): Iterable<GroupReading> {
-    return this.sessions.readOwned(prefix);
-  }
-
+  /**
+   * Announces each group once its creation is stored, on whichever daemon, and all groups again when an
+   * announcement may have been lost. So a name can come more than once. Returns the way to stop.
+   */
   watchGroups(listener: (group: string) => void): () => void {
     return this.news.watch(listener);
   }
 
+  /** Finishes the requests under way and refuses later ones. The store stays open: close it afterwards. */
   async close(): Promise<void> {
-    clearInterval(this.upkeepTimer);
-    const deadlineMs = performance.now() + FAREWELL_MS;
-    while (!this.router.isIdle && performance.now() < deadlineMs) await sleep(FAREWELL_POLL_MS);
+    const { runtime } = this.options;
+    this.upkeepTimer?.cancel();
+    const deadlineMs = runtime.steadyMs() + FAREWELL_MS;
+    while (!this.router.isIdle && runtime.steadyMs() < deadlineMs) await runtime.sleep(FAREWELL_POLL_MS);
     this.router.close();
     this.survey.close();
     await this.coordinator.stop();
-    for (const following of this.followings.values()) following.close();
-    await this.sessions.close();
+    for (const subscribers of this.subscribersByGroup.values()) subscribers.close();
+    await this.owned.close();
   }
 
   private handler(): CoordinatorHandler {
     return {
       acquired: (bucket, since) => this.acquire(bucket, since === "unheld"),
-      releasing: (bucket) => this.host.release(bucket),
+      releasing: (bucket) => this.host.drop(bucket, "close"),
       lost: (bucket) => {
-        this.host.lose(bucket);
+        void this.host.drop(bucket, "abandon");
         this.news.noteLoss();
       },
       ownersChanged: () => this.reviewOwners(),
@@ -161,7 +186,8 @@ export class ClusteredGroups implements GroupService {
         this.router.channelBroken(peer);
         this.survey.channelBroken(peer);
         this.news.noteLoss();
-        for (const following of this.followings.values()) following.interrupt(peer);
+        for (const subscribers of this.subscribersByGroup.values())
+          subscribers.hear(peer, { kind: "interrupted" });
       },
     };
   }
@@ -192,13 +218,13 @@ export class ClusteredGroups implements GroupService {
         this.survey.settle(message);
         break;
       case "event": {
-        const following = this.followings.get(message.group);
-        if (following) following.hear(from, message.event);
+        const subscribers = this.subscribersByGroup.get(message.group);
+        if (subscribers) subscribers.hear(from, withPosition(message.event));
         else this.post(from, { type: "unfollow", group: message.group });
         break;
       }
       case "unfollow":
-        this.host.unfollow(from, message.group);
+        this.owned.feeds.remove(message.group, from);
         break;
       case "created":
         this.news.announce(message.group);
@@ -214,15 +240,12 @@ export class ClusteredGroups implements GroupService {
     }
   }
 
-  private follow(group: string): Following {
-    const following = new Following(group, this.router, this.coordinator, () => {
-      if (this.followings.get(group) !== following) return;
-      this.followings.delete(group);
-      following.close();
-      for (const owner of following.owners) this.post(owner, { type: "unfollow", group });
-    });
-    this.followings.set(group, following);
-    return following;
+  private unfollow(subscribers: Subscribers): void {
+    const { group } = subscribers;
+    if (this.subscribersByGroup.get(group) !== subscribers) return;
+    this.subscribersByGroup.delete(group);
+    subscribers.close();
+    for (const owner of subscribers.owners) this.post(owner, { type: "unfollow", group });
   }
 
   private async repairEverywhere(revision: number, isNew: boolean): Promise<string[]> {
@@ -235,15 +258,15 @@ export class ClusteredGroups implements GroupService {
     this.router.review();
     this.survey.review(!this.options.store.isCutOff);
     this.news.noteDaemons();
-    for (const [group, following] of this.followings) {
-      following.expectOwner(coordinator.ownerOf(coordinator.bucketOf(group)));
+    for (const [group, subscribers] of this.subscribersByGroup) {
+      subscribers.expectOwner(coordinator.ownerOf(coordinator.bucketOf(group)));
     }
   }
 
   /** Catches what no message told of. */
   private keepUp(): void {
     this.reviewOwners();
-    this.host.dropAbsentDaemons();
+    this.owned.feeds.keepOnly(this.coordinator.liveDaemons());
     void this.news.makeUpForLoss();
     if (this.options.store.isAvailable) this.host.salvage.keepUp();
     this.noteLosses();

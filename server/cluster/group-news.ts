@@ -1,23 +1,20 @@
 import { EventEmitter } from "eventemitter3";
-import type { GroupService } from "../groups/group-service.ts";
+import type { GroupPage, ListRequest } from "../groups/requests.ts";
 import type { Coordinator } from "../stores/coordinator.ts";
 import type { Post } from "./messages.ts";
 
 /** Tells this daemon's watchers of the groups that are created on any daemon. */
 export class GroupNews {
-  private readonly coordinator: Coordinator;
-  private readonly post: Post;
-  private readonly list: GroupService["list"];
   private readonly watchers = new EventEmitter<{ group: [group: string] }>();
   private knownDaemons: readonly string[] = [];
   private mayHaveMissed = false;
   private isListing = false;
 
-  constructor(coordinator: Coordinator, post: Post, list: GroupService["list"]) {
-    this.coordinator = coordinator;
-    this.post = post;
-    this.list = list;
-  }
+  constructor(
+    private readonly coordinator: Coordinator,
+    private readonly post: Post,
+    private readonly list: (request: ListRequest) => Promise<GroupPage>,
+  ) {}
 
   watch(listener: (group: string) => void): () => void {
     const ownListener = (group: string) => listener(group);

@@ -1,42 +1,8 @@
 // What daemons tell each other. All of it travels as JSON through the coordinator.
+
 import { type ErrorReason, SteinerError } from "../../core/protocol/errors.ts";
-import type { HistoryPoint, Tree, WriteResult } from "../../core/protocol/messages.ts";
-import type {
-  ChangeRequest,
-  CreateRequest,
-  GroupPage,
-  HistoryRequest,
-  ListRequest,
-  SubscribeRequest,
-  SubscribeResult,
-} from "../groups/group-service.ts";
-
-/** Where a subscriber starts. The owner's feed carries every later version. */
-export interface Start extends SubscribeResult {
-  /** The serialised diffs that lead here, when `recovered`. */
-  readonly missed: readonly string[];
-  readonly owner: string;
-}
-
-interface Named {
-  readonly group: string;
-}
-
-/** What a group's owner does for any daemon. */
-interface Operations {
-  create: { request: CreateRequest; result: WriteResult };
-  change: { request: ChangeRequest; result: WriteResult };
-  delete: { request: Named; result: object };
-  get: { request: Named; result: Tree };
-  history: { request: HistoryRequest; result: HistoryPoint[] };
-  follow: { request: SubscribeRequest; result: Start };
-  /** Answered once the feed has carried all that earlier requests changed. */
-  flush: { request: Named; result: object };
-}
-
-export type Operation = keyof Operations;
-export type RequestOf<Name extends Operation> = Operations[Name]["request"] & Named;
-export type ResultOf<Name extends Operation> = Operations[Name]["result"];
+import type { Position } from "../../core/protocol/messages.ts";
+import type { FeedEvent, GroupPage, ListRequest, Operation, RequestOf } from "../groups/requests.ts";
 
 /** What every daemon is asked, each for the buckets that it serves. */
 export type Question =
@@ -48,12 +14,6 @@ export interface Findings {
   readonly page?: GroupPage;
   readonly affected?: string[];
 }
-
-export type FeedEvent =
-  | { readonly kind: "diff"; readonly json: string }
-  | { readonly kind: "deleted"; readonly epoch: string }
-  /** The feed has skipped versions, or ended with its owner's lease. */
-  | { readonly kind: "interrupted" };
 
 export interface Refusal {
   /** Absent for an unforeseen error, which the owner has logged. */
@@ -105,4 +65,11 @@ export function toRefusal(error: unknown): Refusal {
 
 export function fromRefusal({ reason, message, details }: Refusal): Error {
   return reason ? new SteinerError(reason, message, details) : new Error(message);
+}
+
+/** The first release sends a diff without its position. */
+export function withPosition(event: FeedEvent): FeedEvent {
+  if (event.kind !== "diff" || event.epoch !== undefined) return event;
+  const { epoch, version }: Position = JSON.parse(event.json);
+  return { ...event, epoch, version };
 }

@@ -1,16 +1,11 @@
 import { quote } from "../../core/network/quote.ts";
 import { SteinerError } from "../../core/protocol/errors.ts";
 import { ownerChanged, stopping } from "../groups/refusals.ts";
+import type { Operation, RequestOf, ResultOf } from "../groups/requests.ts";
+import type { Runtime, Timer } from "../runtime/runtime.ts";
 import type { Coordinator } from "../stores/coordinator.ts";
 import type { Host } from "./host.ts";
-import {
-  fromRefusal,
-  type MessageOf,
-  type Operation,
-  type Post,
-  type RequestOf,
-  type ResultOf,
-} from "./messages.ts";
+import { fromRefusal, type MessageOf, type Post } from "./messages.ts";
 
 /** Long enough for a dead owner's lease to run out at the default settings. */
 export const OWNER_WAIT_MS = 4500;
@@ -27,20 +22,19 @@ interface Routed {
   readonly turn: number;
   /** New at each sending, so that a late reply to an earlier one is not mistaken for this one's. */
   id: number;
-  readonly lane: Lane;
+  readonly line: Line;
   readonly operation: Operation;
   readonly request: RequestOf<Operation>;
   readonly deadlineMs: number;
-  /** The tenure that it last named. */
+  /** The holding that it last named. */
   tenure: number | null;
   resolve(result: unknown): void;
   reject(error: unknown): void;
 }
 
-/** One bucket's requests from this daemon that are not in the hands of its own sessions. */
-class Lane {
-  readonly bucket: number;
-  /** All went to `owner`, in the name of one tenure. */
+/** One bucket's requests from this daemon that are not in the hands of its own groups. */
+class Line {
+  /** All went to `owner`, in the name of one holding. */
   readonly sent = new Set<Routed>();
   /** Back from the owner, untouched. They go first, once nothing more can come back. */
   returned: Routed[] = [];
@@ -52,51 +46,47 @@ class Lane {
   /** When `owner` last seemed able to answer. */
   lastTrustedMs = 0;
 
-  constructor(bucket: number) {
-    this.bucket = bucket;
-  }
+  constructor(readonly bucket: number) {}
 }
 
 /**
- * Takes each request to its group's owner, in order. A bucket's requests are under way to one tenure at a
+ * Takes each request to its group's owner, in order. A bucket's requests are under way to one holding at a
  * time, and those behind them wait until that one has answered or can no longer write.
  */
 export class Router {
-  private readonly coordinator: Coordinator;
-  private readonly host: Host;
-  private readonly post: Post;
-  private readonly canHearOthers: () => boolean;
-  private readonly lanes: Lane[];
-  private readonly busyLanes = new Set<Lane>();
+  private readonly lines: Line[];
+  private readonly busyLines = new Set<Line>();
   private readonly sentById = new Map<number, Routed>();
   private lastId = 0;
-  private timer: NodeJS.Timeout | undefined;
+  private timer: Timer | undefined;
   private isClosed = false;
 
-  constructor(coordinator: Coordinator, host: Host, post: Post, canHearOthers: () => boolean) {
-    this.coordinator = coordinator;
-    this.host = host;
-    this.post = post;
-    this.canHearOthers = canHearOthers;
-    this.lanes = Array.from({ length: coordinator.bucketCount }, (_, bucket) => new Lane(bucket));
+  constructor(
+    private readonly runtime: Runtime,
+    private readonly coordinator: Coordinator,
+    private readonly host: Host,
+    private readonly post: Post,
+    private readonly canHearOthers: () => boolean,
+  ) {
+    this.lines = Array.from({ length: coordinator.bucketCount }, (_, bucket) => new Line(bucket));
   }
 
   get isIdle(): boolean {
-    return this.busyLanes.size === 0;
+    return this.busyLines.size === 0;
   }
 
   route<Name extends Operation>(operation: Name, request: RequestOf<Name>): Promise<ResultOf<Name>> {
     if (this.isClosed) return Promise.reject(stopping());
-    const lane = this.lanes[this.coordinator.bucketOf(request.group)];
-    const tenure = this.host.tenureOf(lane.bucket);
-    if (tenure && !this.busyLanes.has(lane))
-      return tenure.perform(operation, request, this.coordinator.daemonId);
+    const line = this.lines[this.coordinator.bucketOf(request.group)];
+    if (this.host.serves(line.bucket) && !this.busyLines.has(line)) {
+      return this.host.groups.perform(operation, request, this.coordinator.daemonId);
+    }
     return new Promise((resolve, reject) => {
-      const deadlineMs = performance.now() + OWNER_WAIT_MS;
-      lane.waiting.push({
+      const deadlineMs = this.runtime.steadyMs() + OWNER_WAIT_MS;
+      line.waiting.push({
         turn: ++this.lastId,
         id: 0,
-        lane,
+        line,
         operation,
         request,
         deadlineMs,
@@ -104,53 +94,53 @@ export class Router {
         resolve,
         reject,
       });
-      this.busyLanes.add(lane);
-      this.timer ??= setInterval(() => this.review(), RETRY_MS);
-      this.advance(lane);
+      this.busyLines.add(line);
+      this.timer ??= this.runtime.every(RETRY_MS, () => this.review());
+      this.advance(line);
     });
   }
 
   settle(message: MessageOf<"answer" | "refusal" | "returned">): void {
     const routed = this.sentById.get(message.id);
     if (!routed) return;
-    const { lane } = routed;
+    const { line } = routed;
     this.takeBack(routed);
-    lane.lastHeardMs = performance.now();
+    line.lastHeardMs = this.runtime.steadyMs();
     if (message.type === "answer") routed.resolve(message.result);
     else if (message.type === "refusal") routed.reject(fromRefusal(message.refusal));
-    else if (message.tenure === null && this.coordinator.isAway(lane.bucket)) {
-      lane.tenure = null;
-      for (const { request, reject } of [routed, ...lane.waiting.splice(0)]) reject(shardAway(request.group));
+    else if (message.tenure === null && this.coordinator.isAway(line.bucket)) {
+      line.tenure = null;
+      for (const { request, reject } of [routed, ...line.waiting.splice(0)]) reject(shardAway(request.group));
     } else {
-      lane.returned.push(routed);
-      lane.tenure = message.tenure;
-      if (message.tenure === null) lane.retryAtMs = lane.lastHeardMs + RETRY_MS;
+      line.returned.push(routed);
+      line.tenure = message.tenure;
+      if (message.tenure === null) line.retryAtMs = line.lastHeardMs + RETRY_MS;
     }
-    this.advance(lane);
+    this.advance(line);
   }
 
   released(from: string, { bucket, tenure }: MessageOf<"released">): void {
-    const lane = this.lanes[bucket];
-    const [oldest] = lane.sent;
-    if (lane.owner !== from || (oldest ?? lane).tenure !== tenure) return;
-    this.recall(lane, false);
+    const line = this.lines[bucket];
+    const [oldest] = line.sent;
+    if (line.owner !== from || (oldest ?? line).tenure !== tenure) return;
+    this.recall(line, false);
   }
 
   channelBroken(peer: string): void {
-    for (const lane of this.busyLanes) if (lane.owner === peer) this.recall(lane, true);
+    for (const line of this.busyLines) if (line.owner === peer) this.recall(line, true);
   }
 
   /** Sends what can now be sent, and refuses what has waited too long. */
   review(): void {
-    const nowMs = performance.now();
+    const nowMs = this.runtime.steadyMs();
     const reachable = this.canHearOthers() ? this.coordinator.liveDaemons() : [];
-    for (const lane of this.busyLanes) {
-      if (lane.owner !== null && reachable.includes(lane.owner)) lane.lastTrustedMs = nowMs;
-      const isLost = nowMs > lane.lastTrustedMs + LATE_ANSWER_MS || nowMs > lane.lastHeardMs + MAX_SILENCE_MS;
-      if (lane.sent.size > 0 && isLost) this.recall(lane, true);
-      this.advance(lane);
-      const firstInTime = lane.waiting.findIndex((routed) => routed.deadlineMs > nowMs);
-      const overdue = lane.waiting.splice(0, firstInTime < 0 ? lane.waiting.length : firstInTime);
+    for (const line of this.busyLines) {
+      if (line.owner !== null && reachable.includes(line.owner)) line.lastTrustedMs = nowMs;
+      const isLost = nowMs > line.lastTrustedMs + LATE_ANSWER_MS || nowMs > line.lastHeardMs + MAX_SILENCE_MS;
+      if (line.sent.size > 0 && isLost) this.recall(line, true);
+      this.advance(line);
+      const firstInTime = line.waiting.findIndex((routed) => routed.deadlineMs > nowMs);
+      const overdue = line.waiting.splice(0, firstInTime < 0 ? line.waiting.length : firstInTime);
       for (const routed of overdue) routed.reject(noOwner(routed.request.group));
     }
     if (this.isIdle) this.stopTimer();
@@ -159,84 +149,83 @@ export class Router {
   close(): void {
     this.isClosed = true;
     this.stopTimer();
-    for (const lane of this.busyLanes) {
-      for (const routed of [...lane.sent, ...lane.returned, ...lane.waiting]) routed.reject(stopping());
+    for (const line of this.busyLines) {
+      for (const routed of [...line.sent, ...line.returned, ...line.waiting]) routed.reject(stopping());
     }
-    this.busyLanes.clear();
+    this.busyLines.clear();
     this.sentById.clear();
   }
 
-  private advance(lane: Lane): void {
-    if (!this.busyLanes.has(lane)) return;
-    if (lane.returned.length > 0) {
-      if (lane.sent.size > 0) return;
-      lane.waiting = lane.returned.sort((one, other) => one.turn - other.turn).concat(lane.waiting);
-      lane.returned = [];
+  private advance(line: Line): void {
+    if (!this.busyLines.has(line)) return;
+    if (line.returned.length > 0) {
+      if (line.sent.size > 0) return;
+      line.waiting = line.returned.sort((one, other) => one.turn - other.turn).concat(line.waiting);
+      line.returned = [];
     }
-    if (lane.waiting.length > 0) this.dispatch(lane);
-    if (lane.sent.size + lane.waiting.length === 0) this.busyLanes.delete(lane);
+    if (line.waiting.length > 0) this.dispatch(line);
+    if (line.sent.size + line.waiting.length === 0) this.busyLines.delete(line);
   }
 
-  private dispatch(lane: Lane): void {
+  private dispatch(line: Line): void {
     const { daemonId } = this.coordinator;
-    const owner = this.coordinator.ownerOf(lane.bucket);
-    if (lane.sent.size > 0 && (owner !== lane.owner || lane.tenure === null)) return;
-    const tenure = this.host.tenureOf(lane.bucket);
-    if (tenure) {
-      for (const { operation, request, resolve, reject } of lane.waiting.splice(0)) {
-        tenure.perform(operation, request, daemonId).then(resolve, reject);
+    const owner = this.coordinator.ownerOf(line.bucket);
+    if (line.sent.size > 0 && (owner !== line.owner || line.tenure === null)) return;
+    if (this.host.serves(line.bucket)) {
+      for (const { operation, request, resolve, reject } of line.waiting.splice(0)) {
+        this.host.groups.perform(operation, request, daemonId).then(resolve, reject);
       }
-    } else if (owner !== null && owner !== daemonId) this.forward(lane, owner);
-    else if (this.coordinator.isAway(lane.bucket)) {
-      for (const { request, reject } of lane.waiting.splice(0)) reject(shardAway(request.group));
+    } else if (owner !== null && owner !== daemonId) this.forward(line, owner);
+    else if (this.coordinator.isAway(line.bucket)) {
+      for (const { request, reject } of line.waiting.splice(0)) reject(shardAway(request.group));
     }
   }
 
-  private forward(lane: Lane, owner: string): void {
-    const nowMs = performance.now();
-    if (owner !== lane.owner) {
-      lane.owner = owner;
-      lane.tenure = null;
-    } else if (nowMs < lane.retryAtMs) return;
-    if (lane.sent.size === 0) {
-      lane.lastHeardMs = nowMs;
-      lane.lastTrustedMs = nowMs;
+  private forward(line: Line, owner: string): void {
+    const nowMs = this.runtime.steadyMs();
+    if (owner !== line.owner) {
+      line.owner = owner;
+      line.tenure = null;
+    } else if (nowMs < line.retryAtMs) return;
+    if (line.sent.size === 0) {
+      line.lastHeardMs = nowMs;
+      line.lastTrustedMs = nowMs;
     }
-    const { tenure } = lane;
-    // Without a tenure to name, one request goes ahead to learn it.
-    for (const routed of lane.waiting.splice(0, tenure === null ? 1 : lane.waiting.length)) {
+    const { tenure } = line;
+    // Without a holding to name, one request goes ahead to learn it.
+    for (const routed of line.waiting.splice(0, tenure === null ? 1 : line.waiting.length)) {
       routed.id = ++this.lastId;
       const { id, operation, request } = routed;
       routed.tenure = tenure;
-      lane.sent.add(routed);
+      line.sent.add(routed);
       this.sentById.set(id, routed);
       this.post(owner, { type: "request", id, tenure, operation, request });
     }
   }
 
   /** Stops waiting for the owner. A write that it may have carried out fails, with all before it. */
-  private recall(lane: Lane, mayHaveApplied: boolean): void {
-    const sent = [...lane.sent];
+  private recall(line: Line, mayHaveApplied: boolean): void {
+    const sent = [...line.sent];
     const wasOnlyAsking = sent[0]?.tenure === null;
     let failedCount = mayHaveApplied && !wasOnlyAsking ? sent.length : 0;
     while (failedCount > 0 && REPEATABLE.has(sent[failedCount - 1].operation)) failedCount--;
     sent.forEach((routed, at) => {
       this.takeBack(routed);
       if (at < failedCount) routed.reject(ownerChanged(routed.request.group));
-      else lane.returned.push(routed);
+      else line.returned.push(routed);
     });
-    lane.tenure = null;
-    lane.retryAtMs = performance.now() + RETRY_MS;
-    this.advance(lane);
+    line.tenure = null;
+    line.retryAtMs = this.runtime.steadyMs() + RETRY_MS;
+    this.advance(line);
   }
 
   private takeBack(routed: Routed): void {
-    routed.lane.sent.delete(routed);
+    routed.line.sent.delete(routed);
     this.sentById.delete(routed.id);
   }
 
   private stopTimer(): void {
-    clearInterval(this.timer);
+    this.timer?.cancel();
     this.timer = undefined;
   }
 }

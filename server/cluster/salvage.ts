@@ -1,7 +1,5 @@
-import type { Logger } from "pino";
-import type { Remembered } from "../groups/load-group.ts";
-import type { Sessions } from "../groups/sessions.ts";
-import { runSteps } from "../runtime/scheduler.ts";
+import type { Groups, GroupsOptions } from "../groups/groups.ts";
+import type { Remembered } from "../groups/machine/recovery.ts";
 import type { Coordinator } from "../stores/coordinator.ts";
 import { NEWEST_FORMAT } from "../stores/manifest.ts";
 import type { MessageOf, Post } from "./messages.ts";
@@ -10,7 +8,7 @@ import type { MessageOf, Post } from "./messages.ts";
 const ROUNDS_KEPT = 60;
 const ROUNDS_PER_OFFER = 5;
 
-/** What the sessions of a lost bucket knew. */
+/** What was known of a lost bucket's groups. */
 interface Remains {
   readonly groups: Promise<Map<string, Remembered>>;
   /** The coordinator's, while the bucket was held. */
@@ -25,43 +23,36 @@ interface Remains {
  * between: without that proof, a missing group may have been deleted.
  */
 export class Salvage {
-  private readonly sessions: Sessions;
-  private readonly coordinator: Coordinator;
-  private readonly post: Post;
-  private readonly logger: Pick<Logger, "warn">;
   private readonly holdings = new Map<number, Pick<Remains, "birth" | "lossCount">>();
   private readonly remainsByBucket = new Map<number, Remains>();
 
-  constructor(sessions: Sessions, coordinator: Coordinator, post: Post, logger: Pick<Logger, "warn">) {
-    this.sessions = sessions;
-    this.coordinator = coordinator;
-    this.post = post;
-    this.logger = logger;
-  }
+  constructor(
+    private readonly groups: Groups,
+    private readonly coordinator: Coordinator,
+    private readonly post: Post,
+    private readonly options: GroupsOptions,
+  ) {}
 
   /** `wasUnheld` says that no other daemon has held the bucket since this one. */
   async load(bucket: number, wasUnheld: boolean): Promise<void> {
     const { coordinator } = this;
     const holding = { birth: coordinator.birthOf(bucket), lossCount: coordinator.lossCount };
     const remains = wasUnheld ? this.remainsByBucket.get(bucket) : undefined;
-    await this.sessions.load(bucket, await remains?.groups);
+    await this.groups.load(bucket, await remains?.groups);
     if (remains) this.remainsByBucket.delete(bucket);
     this.holdings.set(bucket, holding);
   }
 
-  release(bucket: number): Promise<void> {
-    this.holdings.delete(bucket);
-    return this.sessions.release(bucket);
-  }
-
-  abandon(bucket: number): void {
-    const known = this.sessions.abandon(bucket);
+  async drop(bucket: number, how: "close" | "abandon"): Promise<void> {
+    const known = this.groups.drop(bucket, how);
     const holding = this.holdings.get(bucket);
-    // After a load that failed, what is kept already is all that there is.
-    if (!holding) return;
     this.holdings.delete(bucket);
-    const groups = known.then((all) => new Map(all.map((one) => [one.state.tree.group, one])));
-    this.remainsByBucket.set(bucket, { ...holding, groups, roundCount: 0 });
+    // After a load that failed, what is kept already is all that there is.
+    if (holding && how === "abandon") {
+      const groups = known.then((all) => new Map(all.map((one) => [one.stored.tree.group, one])));
+      this.remainsByBucket.set(bucket, { ...holding, groups, roundCount: 0 });
+    }
+    await known;
   }
 
   /** Call it every second while the store is there. */
@@ -81,13 +72,16 @@ export class Salvage {
     const holding = this.holdings.get(bucket);
     if (!holding) return;
     const wanted = holding.birth === birth ? [] : groups;
-    const taking = wanted.map(([group, text]) => this.sessions.putBack(group, text));
+    const taking = wanted.map(([group, text]) => this.groups.putBack(group, text));
     const wereTaken = await Promise.all(taking).catch(() => null);
     if (!wereTaken) return;
     const remade = wanted.filter((_, at) => !wereTaken[at]);
     if (remade.length > 0) {
       const report = { groups: remade.map(([group]) => group) };
-      this.logger.warn(report, "groups that Redis lost were made again before they could be put back");
+      this.options.logger.warn(
+        report,
+        "groups that Redis lost were made again before they could be put back",
+      );
     }
     this.post(from, { type: "offerSettled", bucket });
   }
@@ -98,8 +92,11 @@ export class Salvage {
 
   private async offer(owner: string, bucket: number, { birth, groups: remembered }: Remains): Promise<void> {
     const groups: [string, string][] = [];
-    for (const [group, { state, mayBeDeleted }] of await remembered) {
-      if (!mayBeDeleted) groups.push([group, (await runSteps(state.captureSnapshot(NEWEST_FORMAT))).text]);
+    const { runtime, clock = runtime } = this.options;
+    for (const [group, { state }] of await remembered) {
+      const snapshot =
+        state && (await runtime.scheduler.run(state.captureSnapshot(NEWEST_FORMAT, clock.wallMs())));
+      if (snapshot) groups.push([group, snapshot.text]);
     }
     if (groups.length > 0) this.post(owner, { type: "offer", bucket, birth, groups });
     else this.forget(bucket);

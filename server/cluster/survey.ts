@@ -1,6 +1,7 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { SteinerError } from "../../core/protocol/errors.ts";
 import { stopping } from "../groups/refusals.ts";
+import { Retry } from "../runtime/retry.ts";
+import type { Runtime } from "../runtime/runtime.ts";
 import type { Coordinator } from "../stores/coordinator.ts";
 import type { Findings, MessageOf, Post, Question } from "./messages.ts";
 import { MAX_SILENCE_MS, OWNER_WAIT_MS } from "./router.ts";
@@ -15,26 +16,26 @@ interface Asked {
 
 /** Puts a question to all daemons, and again until every daemon has answered and every bucket is spoken for. */
 export class Survey {
-  private readonly coordinator: Coordinator;
-  private readonly post: Post;
   private readonly asked = new Map<number, Asked>();
   private lastId = 0;
   private isClosed = false;
 
-  constructor(coordinator: Coordinator, post: Post) {
-    this.coordinator = coordinator;
-    this.post = post;
-  }
+  constructor(
+    private readonly runtime: Runtime,
+    private readonly coordinator: Coordinator,
+    private readonly post: Post,
+  ) {}
 
   /**
    * A bucket that moved meanwhile may be spoken for more than once, the latest last. A repair goes without the
    * buckets whose shard is away, since their groups are repaired as they load. A listing cannot.
    */
-  async ask(question: Question): Promise<Findings[]> {
-    const deadlineMs = performance.now() + OWNER_WAIT_MS;
+  ask(question: Question): Promise<Findings[]> {
+    const deadlineMs = this.runtime.steadyMs() + OWNER_WAIT_MS;
     const gathered: Findings[] = [];
     const uncovered = new Set(Array(this.coordinator.bucketCount).keys());
-    while (!this.isClosed) {
+    return new Retry(this.runtime, RETRY_MS).until(async () => {
+      if (this.isClosed) throw stopping();
       const round = await Promise.all(
         this.coordinator.liveDaemons().map((one) => this.askOne(one, question)),
       );
@@ -45,15 +46,14 @@ export class Survey {
       const awayCount = [...uncovered].filter((bucket) => this.coordinator.isAway(bucket)).length;
       const excusedCount = question.topic === "repair" ? awayCount : 0;
       if (uncovered.size === excusedCount && !round.includes(null)) return gathered;
-      if (awayCount > excusedCount || performance.now() > deadlineMs) {
+      if (awayCount > excusedCount || this.runtime.steadyMs() > deadlineMs) {
         throw new SteinerError(
           "UNAVAILABLE",
           "some groups have no daemon just now; it is safe to retry shortly",
         );
       }
-      await sleep(RETRY_MS);
-    }
-    throw stopping();
+      return undefined;
+    });
   }
 
   settle({ id, findings }: Omit<MessageOf<"findings">, "type">): void {
@@ -68,7 +68,7 @@ export class Survey {
   /** Stops waiting for daemons that cannot answer. */
   review(canHearOthers: boolean): void {
     const live = this.coordinator.liveDaemons();
-    const oldestMs = performance.now() - MAX_SILENCE_MS;
+    const oldestMs = this.runtime.steadyMs() - MAX_SILENCE_MS;
     this.giveUp(({ daemon, askedAtMs }) => !canHearOthers || !live.includes(daemon) || askedAtMs < oldestMs);
   }
 
@@ -79,7 +79,7 @@ export class Survey {
 
   private askOne(daemon: string, question: Question): Promise<Findings | null> {
     return new Promise((resolve) => {
-      this.asked.set(++this.lastId, { daemon, askedAtMs: performance.now(), resolve });
+      this.asked.set(++this.lastId, { daemon, askedAtMs: this.runtime.steadyMs(), resolve });
       this.post(daemon, { type: "question", id: this.lastId, question });
     });
   }

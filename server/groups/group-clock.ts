@@ -1,3 +1,4 @@
+import type { Runtime } from "../runtime/runtime.ts";
 import { CLOCK_TOLERANCE_MS } from "./state/cost-history.ts";
 
 /** A wait for the store, or a pause of the process, of this length may have kept a renewal from arriving. */
@@ -10,81 +11,82 @@ const MAX_GRACE_MS = 5 * 60_000;
 const GRACE_WITHOUT_TTL_MS = 3000;
 export const TICK_MS = 100;
 
-export interface TimeSources {
-  /** Milliseconds since 1970. It may be set, forward or back. */
-  readonly wallMs: () => number;
-  /** From any origin. It is never set. */
-  readonly steadyMs: () => number;
+export type TimeSources = Pick<Runtime, "wallMs" | "steadyMs">;
+
+/** When holds could not be renewed. Each ends later than the one before, and has less grace. */
+type Interruptions = readonly { readonly endMs: number; readonly graceMs: number }[];
+
+export interface ClockReading {
+  /** The wall clock. */
+  readonly now: number;
+  readonly steadyMs: number;
+  /** The sum of the wall clock's steps. */
+  readonly steppedMs: number;
+  readonly interruptions: Interruptions;
+}
+
+/** How long a hold that is due must still be kept. Nobody knows how long its group was away before loading. */
+export function graceLeftMs(reading: ClockReading, ttlMs: number | undefined, loadedAtMs: number): number {
+  const mostMs = Math.min(ttlMs ?? GRACE_WITHOUT_TTL_MS, MAX_GRACE_MS);
+  let untilMs = loadedAtMs + mostMs;
+  for (const { endMs, graceMs } of reading.interruptions)
+    untilMs = Math.max(untilMs, endMs + Math.min(graceMs, mostMs));
+  return untilMs - reading.steadyMs;
 }
 
 /** The time as groups need it: the wall clock, how far that has been set, and when holds could not be renewed. */
 export class GroupClock {
-  /** The sum of the wall clock's steps, as of the last `now`. */
-  steppedMs = 0;
-  private readonly sources: TimeSources;
+  private steppedMs = 0;
+  private tickedSteppedMs = 0;
   /** The wall clock less the steady one, as last read. It drifts slowly. */
   private originMs: number;
-  /** Each ends later than the one before, and has less grace. */
-  private interruptions: { readonly endMs: number; readonly graceMs: number }[] = [];
-  private lastTickMs = performance.now();
+  private interruptions: Interruptions = [];
+  private lastReadMs: number;
   private outageStartMs: number | null = null;
 
-  constructor(sources: TimeSources) {
-    this.sources = sources;
+  /** Pauses of the process are measured by `runtime`, whatever time the groups run on. */
+  constructor(
+    private readonly sources: TimeSources,
+    private readonly runtime: Runtime,
+  ) {
     this.originMs = sources.wallMs() - sources.steadyMs();
+    this.lastReadMs = runtime.steadyMs();
   }
 
-  now(): number {
-    const { wallMs, steadyMs } = this.sources;
-    const beforeMs = steadyMs();
-    const now = wallMs();
-    const originMs = now - beforeMs;
+  read(): ClockReading {
+    const { sources, runtime } = this;
+    const steadyMs = sources.steadyMs();
+    const now = sources.wallMs();
+    const originMs = now - steadyMs;
     if (Math.abs(originMs - this.originMs) > CLOCK_TOLERANCE_MS) {
       // The process was paused between the two readings.
-      if (steadyMs() - beforeMs > CLOCK_TOLERANCE_MS / 2) return this.now();
+      if (sources.steadyMs() - steadyMs > CLOCK_TOLERANCE_MS / 2) return this.read();
       const steppedMs = Math.round(this.steppedMs + originMs - this.originMs);
       this.steppedMs = Math.abs(steppedMs) > CLOCK_TOLERANCE_MS ? steppedMs : 0;
     }
     this.originMs = originMs;
-    return now;
+    const readMs = sources === runtime ? steadyMs : runtime.steadyMs();
+    this.noteStall(readMs - this.lastReadMs - TICK_MS);
+    this.lastReadMs = readMs;
+    return { now, steadyMs, steppedMs: this.steppedMs, interruptions: this.interruptions };
   }
 
-  /** For `graceLeftMs`. */
-  steadyMs(): number {
-    return this.sources.steadyMs();
+  /** Call it every `TICK_MS`. Tells whether the wall clock has been set since the last call. */
+  tick(isStoreAvailable: boolean): boolean {
+    const { steadyMs, steppedMs } = this.read();
+    if (this.outageStartMs !== null) this.noteStall(Math.max(LEAST_STALL_MS, steadyMs - this.outageStartMs));
+    this.outageStartMs = isStoreAvailable ? null : (this.outageStartMs ?? steadyMs);
+    const hasStepped = steppedMs !== this.tickedSteppedMs;
+    this.tickedSteppedMs = steppedMs;
+    return hasStepped;
   }
 
-  /** Call it every `TICK_MS`. */
-  tick(isStoreAvailable: boolean): void {
-    this.now();
-    this.notePause();
-    if (this.outageStartMs !== null) this.noteStall(this.steadyMs() - this.outageStartMs, true);
-    this.outageStartMs = isStoreAvailable ? null : (this.outageStartMs ?? this.steadyMs());
-  }
-
-  /** For a wait that has just ended. One that has failed counts however short it was. */
-  noteStall(durationMs: number, hasFailed = false): void {
-    if (durationMs < LEAST_STALL_MS && !hasFailed) return;
-    const endMs = this.steadyMs();
-    const graceMs = Math.min(MAX_GRACE_MS, GRACE_FACTOR * Math.max(durationMs, LEAST_STALL_MS));
-    const outlasts = (one: { endMs: number; graceMs: number }) => one.endMs + one.graceMs > endMs + graceMs;
-    this.interruptions = [...this.interruptions.filter(outlasts), { endMs, graceMs }];
-  }
-
-  /** How long a hold that is due must still be kept. Nobody knows how long its group was away before loading. */
-  graceLeftMs(ttlMs: number | undefined, loadedAtMs: number): number {
-    this.notePause();
-    const mostMs = Math.min(ttlMs ?? GRACE_WITHOUT_TTL_MS, MAX_GRACE_MS);
-    let untilMs = loadedAtMs + mostMs;
-    for (const { endMs, graceMs } of this.interruptions) {
-      untilMs = Math.max(untilMs, endMs + Math.min(graceMs, mostMs));
-    }
-    return untilMs - this.steadyMs();
-  }
-
-  private notePause(): void {
-    const tickMs = performance.now();
-    this.noteStall(tickMs - this.lastTickMs - TICK_MS);
-    this.lastTickMs = tickMs;
+  /** For a wait that has just ended. */
+  noteStall(durationMs: number): void {
+    if (durationMs < LEAST_STALL_MS) return;
+    const endMs = this.sources.steadyMs();
+    const graceMs = Math.min(MAX_GRACE_MS, GRACE_FACTOR * durationMs);
+    const outlasting = this.interruptions.filter((one) => one.endMs + one.graceMs > endMs + graceMs);
+    this.interruptions = [...outlasting, { endMs, graceMs }];
   }
 }

@@ -1,12 +1,13 @@
 import { quote } from "../../core/network/quote.ts";
 import { SteinerError } from "../../core/protocol/errors.ts";
+import type { GroupSettings } from "./state/settings.ts";
 
 export function unknownGroup(group: string): SteinerError {
   const message = `there is no group ${quote(group)}; joining a node to it creates it`;
   return new SteinerError("UNKNOWN_GROUP", message, { group });
 }
 
-export function groupExists(group: string, source: string | null, slack: number): SteinerError {
+export function groupExists(group: string, { source, slack }: GroupSettings): SteinerError {
   const message =
     `group ${quote(group)} already exists with ${source === null ? "no source" : `source ${quote(source)}`} ` +
     `and slack ${slack}; use those settings, or delete it first`;

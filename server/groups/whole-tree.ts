@@ -1,20 +1,22 @@
 // Reads a whole tree for a client. A large one is listed and serialised in steps, while other groups go on.
+
+import { ITEMS_PER_PAUSE, type Pausing } from "../../core/graph/pausing.ts";
 import type { Tree } from "../../core/protocol/messages.ts";
 import { type TreeState, toTree } from "../../core/protocol/tree-state.ts";
-import { ITEMS_PER_STEP, runSteps, type Steps } from "../runtime/scheduler.ts";
+import type { Scheduler } from "../runtime/scheduler.ts";
 import { stringifyInSteps } from "./state/in-steps.ts";
 
 const preparedJson = new WeakMap<object, string>();
 /** Subscribers that ask for one version together share the work. */
-const underWay = new Map<TreeState, Promise<Tree>>();
+const underWay = new WeakMap<TreeState, Promise<Tree>>();
 
-export function isLargeTree(state: TreeState): boolean {
-  return state.members.size + state.links.size > 4 * ITEMS_PER_STEP;
+function isLargeTree(state: TreeState): boolean {
+  return state.members.size + state.links.size > 4 * ITEMS_PER_PAUSE;
 }
 
-export function readTree(state: TreeState): Tree | Promise<Tree> {
+export function readTree(state: TreeState, scheduler: Scheduler): Tree | Promise<Tree> {
   if (!isLargeTree(state)) return toTree(state);
-  const reading = underWay.get(state) ?? runSteps(prepare(state)).finally(() => underWay.delete(state));
+  const reading = underWay.get(state) ?? scheduler.run(prepare(state)).finally(() => underWay.delete(state));
   underWay.set(state, reading);
   return reading;
 }
@@ -27,7 +29,7 @@ export function jsonOf(value: object): string {
   return `${JSON.stringify({ ...value, tree: undefined }).slice(0, -1)},"tree":${treeJson}}`;
 }
 
-function* prepare(state: TreeState): Steps<Tree> {
+function* prepare(state: TreeState): Pausing<Tree> {
   const tree: Tree = {
     ...state,
     members: yield* listInSteps(state.members),
@@ -38,8 +40,8 @@ function* prepare(state: TreeState): Steps<Tree> {
   return tree;
 }
 
-function* listInSteps<Item>(items: Iterable<Item>): Steps<Item[]> {
+function* listInSteps<Item>(items: Iterable<Item>): Pausing<Item[]> {
   const list: Item[] = [];
-  for (const item of items) if (list.push(item) % ITEMS_PER_STEP === 0) yield;
+  for (const item of items) if (list.push(item) % ITEMS_PER_PAUSE === 0) yield;
   return list;
 }

@@ -1,7 +1,8 @@
 import type { Logger } from "pino";
 import type { Graph } from "../../core/graph/topology.ts";
-import { type NetworkIndex, openIndex } from "../../core/index/network-index.ts";
-import { buildIndexInWorker } from "../jobs/index/build-index.ts";
+import type { NetworkIndex } from "../../core/index/network-index.ts";
+import { Retry } from "../runtime/retry.ts";
+import type { Runtime } from "../runtime/runtime.ts";
 import { type ChangedLinks, differenceAt, NO_CHANGES } from "./changed-links.ts";
 import type { IndexedView, NetworkView } from "./network-view.ts";
 
@@ -12,10 +13,10 @@ const MAX_RETRY_DELAY_MS = 60_000;
 export type BuildIndex = (graph: Graph, signal: AbortSignal) => Promise<NetworkIndex>;
 
 export interface RebuilderOptions {
+  readonly runtime: Runtime;
   readonly fileIndex: NetworkIndex;
   readonly logger: Pick<Logger, "info" | "error">;
-  /** By default in a worker. */
-  readonly buildIndex?: BuildIndex;
+  readonly buildIndex: BuildIndex;
 }
 
 /** Some earlier links, their index once it is built, and where the live links differ from them. */
@@ -30,19 +31,18 @@ interface Baseline {
  * built, and lets an outdated build finish, so a link that flaps has both of its states at hand.
  */
 export class IndexRebuilder {
-  private readonly options: RebuilderOptions;
-  private readonly onBuilt: (view: IndexedView) => void;
   private readonly stop = new AbortController();
+  private readonly retry: Retry;
   /** The file's, the last one built, and the one being built. */
   private baselines: Baseline[];
   private wanted: NetworkView | null = null;
-  private timer: NodeJS.Timeout | undefined;
   private building: Promise<void> | null = null;
-  private delayMs = SETTLE_MS;
 
-  constructor(options: RebuilderOptions, onBuilt: (view: IndexedView) => void) {
-    this.options = options;
-    this.onBuilt = onBuilt;
+  constructor(
+    private readonly options: RebuilderOptions,
+    private readonly onBuilt: (view: IndexedView) => void,
+  ) {
+    this.retry = new Retry(options.runtime, SETTLE_MS, MAX_RETRY_DELAY_MS);
     this.baselines = [{ changes: NO_CHANGES, index: options.fileIndex, differingKeys: new Set() }];
   }
 
@@ -62,43 +62,37 @@ export class IndexRebuilder {
 
   async close(): Promise<void> {
     this.stop.abort();
-    clearTimeout(this.timer);
+    this.retry.close();
     await this.building;
   }
 
   private schedule(): void {
-    if (!this.wanted || this.timer || this.building || this.stop.signal.aborted) return;
-    this.timer = setTimeout(() => {
-      this.timer = undefined;
-      if (!this.wanted) return;
+    if (!this.wanted || this.building) return;
+    this.retry.later(() => {
+      if (!this.wanted) return this.retry.succeed();
       this.building = this.build(this.wanted).then(() => {
         this.building = null;
         this.schedule();
       });
-    }, this.delayMs);
+    });
   }
 
   private async build(view: NetworkView): Promise<void> {
-    const { logger, buildIndex = buildOffThread } = this.options;
+    const { runtime, logger, buildIndex } = this.options;
     const { storedRevision: revision, changes } = view;
-    const startMs = performance.now();
+    const startMs = runtime.steadyMs();
     const baseline: Baseline = { changes, index: null, differingKeys: new Set() };
     this.baselines.push(baseline);
     try {
       baseline.index = await buildIndex(view.liveGraph.graph, this.stop.signal);
       this.baselines = [this.baselines[0], baseline];
-      this.delayMs = SETTLE_MS;
-      logger.info({ revision, durationMs: Math.round(performance.now() - startMs) }, "rebuilt the index");
+      this.retry.succeed();
+      logger.info({ revision, durationMs: Math.round(runtime.steadyMs() - startMs) }, "rebuilt the index");
       if (!this.stop.signal.aborted) this.onBuilt(view.withIndex(baseline.index));
     } catch (error) {
       this.baselines = this.baselines.filter((one) => one.index);
       if (this.stop.signal.aborted) return;
-      this.delayMs = Math.min(4 * this.delayMs, MAX_RETRY_DELAY_MS);
       logger.error({ err: error, revision }, "could not rebuild the index; retrying");
     }
   }
-}
-
-async function buildOffThread(graph: Graph, signal: AbortSignal): Promise<NetworkIndex> {
-  return openIndex(graph, (await buildIndexInWorker(graph, { signal })).data);
 }

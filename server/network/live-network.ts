@@ -2,6 +2,8 @@ import type { Logger } from "pino";
 import type { NetworkIndex } from "../../core/index/network-index.ts";
 import { SteinerError } from "../../core/protocol/errors.ts";
 import type { Result } from "../../core/protocol/methods.ts";
+import { ignore, Lock } from "../runtime/lock.ts";
+import { Retry } from "../runtime/retry.ts";
 import { isFull } from "../stores/faults.ts";
 import { applyUpdates, type ChangedLinks, type LinkUpdate } from "./changed-links.ts";
 import { IndexRebuilder, type RebuilderOptions } from "./index-rebuilder.ts";
@@ -44,35 +46,34 @@ export type RepairGroups = (view: NetworkView) => Promise<Repairs>;
  * The network's links as they are now.
  *
  *     update -> check -> store -> new view -> groups repaired -> reply
- *                                          -> index rebuilt -> new view -> groups refined
+ *                                          -> index rebuilt -> new view -> trees improved
  *
  * A revision is stored before any group hears of it, so after a crash no group is ahead of the links.
  */
 export class LiveNetwork {
   /** The latest links that have an index. They are the live ones unless an index is being built. */
   lastIndexed: IndexedView;
-  private readonly options: LiveNetworkOptions;
-  private readonly repairGroups: RepairGroups;
-  private readonly onOutdatedIndex: () => void;
   private readonly log: LinkLog;
   private readonly rebuilder: IndexRebuilder;
   private current: NetworkView;
   /** Revisions are read and written one at a time. Their repairs overlap. */
-  private lastTurn: Promise<unknown> = Promise.resolve();
-  /** A reload that has not begun, which later callers can share. */
-  private nextReload: Promise<void> | null = null;
+  private readonly turns = new Lock();
+  /** Takes up the store's links, or puts back those that it has lost. */
+  readonly reload = this.turns.shared(() => this.load());
   /** A daemon may find a revision by itself before it is asked what that one affected. */
   private readonly repairings: Repairing[] = [];
   /** After a failed write, which may have applied. */
   private isInDoubt = false;
-  private reloadTimer: NodeJS.Timeout | undefined;
+  private readonly retry: Retry;
   private isClosed = false;
 
   /** Starts at the file's links: `reload` before use. */
-  constructor(options: LiveNetworkOptions, repairGroups: RepairGroups, onOutdatedIndex: () => void) {
-    this.options = options;
-    this.repairGroups = repairGroups;
-    this.onOutdatedIndex = onOutdatedIndex;
+  constructor(
+    private readonly options: LiveNetworkOptions,
+    private readonly repairGroups: RepairGroups,
+    private readonly onOutdatedIndex: (indexed: IndexedView) => void,
+  ) {
+    this.retry = new Retry(options.runtime, RELOAD_DELAY_MS);
     this.log = new LinkLog(options, (revision, changes, keys) => this.advance(revision, changes, keys));
     this.rebuilder = new IndexRebuilder(options, (view) => this.takeUpIndex(view));
     this.lastIndexed = NetworkView.ofFile(options.network, options.fileIndex);
@@ -94,15 +95,6 @@ export class LiveNetwork {
     this.log.distrust();
   }
 
-  /** Takes up the store's links, or puts back those that it has lost. */
-  reload(): Promise<void> {
-    this.nextReload ??= this.inTurn(() => {
-      this.nextReload = null;
-      return this.load();
-    });
-    return this.nextReload;
-  }
-
   /** Looks for other daemons' changes. While the store is away, the links stay as last known. */
   async refresh(): Promise<void> {
     if (this.options.repairEverywhere && !this.isClosed) await this.reload().catch(ignore);
@@ -120,7 +112,7 @@ export class LiveNetwork {
   /** A bad update is an `InputError` or UNKNOWN_NODE. Repeating a request is safe, and awaits its repairs. */
   async update(updates: readonly LinkUpdate[]): Promise<Result<"network.update">> {
     const { repairEverywhere } = this.options;
-    const { revision, repairing } = await this.inTurn(async () => {
+    const { revision, repairing } = await this.turns.run(async () => {
       if (this.isClosed) throw unavailable("the daemon is stopping");
       if (this.isInDoubt || repairEverywhere) await this.orUnavailable(this.load());
       const before = this.current.storedRevision;
@@ -141,21 +133,15 @@ export class LiveNetwork {
 
   async close(): Promise<void> {
     this.isClosed = true;
-    clearTimeout(this.reloadTimer);
-    await Promise.all([this.lastTurn, this.rebuilder.close()]);
-  }
-
-  private inTurn<Value>(work: () => Promise<Value>): Promise<Value> {
-    const turn = this.lastTurn.then(work);
-    this.lastTurn = turn.catch(ignore);
-    return turn;
+    this.retry.close();
+    await Promise.all([this.turns.run(ignore), this.rebuilder.close()]);
   }
 
   /** Tells whether it stored a revision. */
   private async apply(updates: readonly LinkUpdate[]): Promise<boolean> {
     for (let conflicts = 0; ; conflicts++) {
       const before = this.current;
-      const links = applyUpdates(this.options.network, before.changes, updates);
+      const links = applyUpdates(before.network, before.changes, updates);
       if (links.length === 0) return false;
       try {
         await this.log.write(links);
@@ -177,7 +163,7 @@ export class LiveNetwork {
     const after = Math.min(this.current.storedRevision, storedRevision - 1);
     this.current = this.current.next(storedRevision, changes, keys);
     this.lookForIndex();
-    const startMs = performance.now();
+    const startMs = this.options.runtime.steadyMs();
     this.repairings.push({ after, revision: storedRevision, startMs, repairs: this.repairUnasked() });
     while (this.repairings[0].startMs < startMs - REPAIR_MEMORY_MS) this.repairings.shift();
   }
@@ -186,7 +172,7 @@ export class LiveNetwork {
     if (this.current.index) return;
     if (built.revision > this.lastIndexed.revision) this.lastIndexed = built;
     if (this.lookForIndex()) void this.repairUnasked();
-    else this.onOutdatedIndex();
+    else this.onOutdatedIndex(this.lastIndexed);
   }
 
   private lookForIndex(): boolean {
@@ -222,9 +208,7 @@ export class LiveNetwork {
   }
 
   private reloadLater(): void {
-    clearTimeout(this.reloadTimer);
-    if (this.isClosed) return;
-    this.reloadTimer = setTimeout(() => this.reload().catch(() => this.reloadLater()), RELOAD_DELAY_MS);
+    this.retry.later(() => this.reload().catch(() => this.reloadLater()));
   }
 }
 
@@ -236,5 +220,3 @@ function affectedBy({ affected, failure }: Repairs): string[] {
 function unavailable(cause: string): SteinerError {
   return new SteinerError("UNAVAILABLE", `${cause}; it is safe to send the same update again`);
 }
-
-function ignore(): undefined {}

@@ -4,6 +4,8 @@ import { weightOfLink } from "../../core/index/distances/weights.ts";
 import type { NetworkIndex } from "../../core/index/network-index.ts";
 import { LiveGraph } from "../../core/network/live-graph.ts";
 import type { Network } from "../../core/network/network.ts";
+import type { NodeNames } from "../../core/network/node-names.ts";
+import type { LiveLinks } from "../../core/tree/tree-keeper.ts";
 import { type ChangedLinks, differenceAt, type LiveLink, NO_CHANGES } from "./changed-links.ts";
 
 export type IndexedView = NetworkView & { readonly index: NetworkIndex };
@@ -15,7 +17,7 @@ interface GraphRecipe {
 }
 
 /** The live links at one revision. It never changes, so work in steps can keep to one. */
-export class NetworkView {
+export class NetworkView implements LiveLinks {
   readonly network: Network;
   /** Orders this daemon's views. It counts up by one, whatever the store's numbers do. */
   readonly revision: number = 0;
@@ -35,6 +37,11 @@ export class NetworkView {
 
   static ofFile(network: Network, index: NetworkIndex): IndexedView {
     return new NetworkView(network).withIndex(index);
+  }
+
+  /** Nothing keeps these from one view to the next. */
+  get names(): NodeNames {
+    return this.network.names;
   }
 
   /** Built on demand, so a network that never changes is held only once. */

@@ -1,3 +1,5 @@
+import { Scheduler } from "./scheduler.ts";
+
 export interface Timer {
   cancel(): void;
 }
@@ -7,6 +9,8 @@ export interface Timer {
  * simulated time, and replay a run from its seed.
  */
 export abstract class Runtime {
+  readonly scheduler = new Scheduler(this);
+
   /** Milliseconds since 1970. It may be set, forward or back. */
   abstract wallMs(): number;
   /** From any origin. It is never set. */

@@ -7,14 +7,15 @@ import { loadAccess } from "../api/access/load-access.ts";
 import { DEFAULT_QUERY_LIMITS, type QueryLimits } from "../api/limits.ts";
 import { Listener } from "../api/listener.ts";
 import { Api } from "../api/rpc/api.ts";
-import { ClusteredGroups } from "../cluster/cluster.ts";
-import { Sessions, type SessionsOptions } from "../groups/sessions.ts";
+import { Cluster } from "../cluster/cluster.ts";
+import type { GroupsOptions } from "../groups/groups.ts";
 import { buildIndexInWorker, type SharedIndex } from "../jobs/index/build-index.ts";
 import { NetworkMap } from "../jobs/map/network-map.ts";
 import { QueryPool } from "../jobs/queries/query-pool.ts";
 import { openSharedIndex } from "../jobs/queries/shared-indexes.ts";
 import { describeLiveNetwork } from "../network/live-info.ts";
 import { standardOutput } from "../runtime/output.ts";
+import { SystemRuntime } from "../runtime/system.ts";
 import { openStore } from "../stores/open-store.ts";
 import { startFault } from "../stores/redis/start-faults.ts";
 import type { Store } from "../stores/store.ts";
@@ -26,6 +27,7 @@ import type { Options } from "./options.ts";
 import { showProgress } from "./progress.ts";
 import { waitForStore } from "./wait-for-store.ts";
 
+const runtime = new SystemRuntime();
 const DAY_MS = 86_400_000;
 
 /**
@@ -35,7 +37,7 @@ const DAY_MS = 86_400_000;
 export async function runDaemon(options: Options, stop: AbortSignal): Promise<void> {
   const logger = createLogger(options.logLevel);
   const api = new Api(options.maxNameLength);
-  const listener = new Listener(api, options, loadAccess(options, logger), logger);
+  const listener = new Listener(api, options, loadAccess(options, logger), logger, runtime);
   try {
     const url = await listener.listen(options.host, options.port);
     logger.info({ url, network: options.network ?? "demo" }, "starting");
@@ -74,7 +76,16 @@ async function serve(
     try {
       stop.throwIfAborted();
       const map = new NetworkMap(network, stop);
-      api.open({ network, map, groups, liveNetwork: groups.liveNetwork, queries, networkInfo, store });
+      api.open({
+        runtime,
+        network,
+        map,
+        groups,
+        liveNetwork: groups.liveNetwork,
+        queries,
+        networkInfo,
+        store,
+      });
       // A Redis URL may hold a password, so it stays out of the log.
       const liveInfo = describeLiveNetwork(networkInfo, groups.liveNetwork.view);
       logger.info(
@@ -95,7 +106,7 @@ async function serve(
 
 interface Restored {
   readonly store: Store;
-  readonly groups: Sessions | ClusteredGroups;
+  readonly groups: Cluster;
   readonly indexData: SharedIndex["data"];
 }
 
@@ -136,7 +147,8 @@ function restore(
       });
       stop.throwIfAborted();
       api.shut({ status: "restoring" });
-      const sessionsOptions: SessionsOptions = {
+      const groupsOptions: GroupsOptions = {
+        runtime,
         network,
         index: openSharedIndex(network.topology, index.data),
         buildIndex: async (graph, signal) =>
@@ -145,10 +157,10 @@ function restore(
         logger,
         defaultSlack: options.slack,
         maxGroups: options.maxGroups,
-        maxTokenHolds: options.maxTokenHolds,
+        quota: { maxTokenHolds: options.maxTokenHolds },
         historyRetentionMs: options.historyDays * DAY_MS,
       };
-      return { store, groups: await openGroups(sessionsOptions, store, stop), indexData: index.data };
+      return { store, groups: await openGroups(groupsOptions, store, stop), indexData: index.data };
     } catch (error) {
       await store.close();
       throw error;
@@ -161,17 +173,13 @@ function restore(
   return waitForStore(attempt, onWait, stop);
 }
 
-async function openGroups(
-  options: SessionsOptions,
-  store: Store,
-  stop: AbortSignal,
-): Promise<Sessions | ClusteredGroups> {
-  if (!store.coordinator) return Sessions.open(options);
+async function openGroups(options: GroupsOptions, store: Store, stop: AbortSignal): Promise<Cluster> {
+  if (!store.coordinator) return Cluster.open(options);
   // Closing ends the calls that wait for a Redis that is away. The caller hears how it went.
   const giveUp = (): void => void store.close().catch(() => {});
   stop.addEventListener("abort", giveUp);
   try {
-    return await ClusteredGroups.open(options, store.coordinator);
+    return await Cluster.open(options);
   } catch (error) {
     throw error instanceof SteinerError && error.reason === "UNAVAILABLE"
       ? startFault(error, "Redis")

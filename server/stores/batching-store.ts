@@ -3,7 +3,7 @@ import { SteinerError } from "../../core/protocol/errors.ts";
 import type { Coordinator } from "./coordinator.ts";
 import { unavailable } from "./faults.ts";
 import { FIRST_FORMAT, NEWEST_FORMAT } from "./manifest.ts";
-import type { NetworkWrite, Snapshot, Store, StoredNetwork, StoredSession } from "./store.ts";
+import type { NetworkWrite, Snapshot, Store, StoredGroup, StoredNetwork } from "./store.ts";
 
 export type Write = Change & {
   /** The backend's `leaseClock` when the write was issued. */
@@ -155,7 +155,7 @@ export class BatchingStore implements Store {
     return this.read(() => this.backend.listGroups(bucket));
   }
 
-  load(group: string): Promise<StoredSession | null> {
+  load(group: string): Promise<StoredGroup | null> {
     return this.read(() => this.backend.load(group));
   }
 

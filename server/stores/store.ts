@@ -28,7 +28,7 @@ export interface Store {
   listGroups(bucket?: number): Promise<string[]>;
 
   /** Null when the group is not stored. */
-  load(group: string): Promise<StoredSession | null>;
+  load(group: string): Promise<StoredGroup | null>;
 
   /**
    * Adds records numbered from `sequence`, which must be one past the last stored. A new group starts at 1.
@@ -89,7 +89,7 @@ export interface NetworkWrite extends Snapshot {
   readonly format?: number;
 }
 
-export interface StoredSession {
+export interface StoredGroup {
   /** Null until the first `saveSnapshot`. */
   readonly snapshot: Snapshot | null;
   /** The records after the snapshot, or from 1 when there is none. */

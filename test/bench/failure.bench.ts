@@ -60,7 +60,7 @@ function measureFailure(groups, { from, to, live }) {
   const affected = groups.filter(({ links }) => links.some(uses));
   const repair = timed(() =>
     affected.map((stored) => {
-      const tree = withoutPauses(InterimTree.repair(live, stored));
+      const tree = withoutPauses(new InterimTree(live).repair(stored));
       tree.takeChanges();
       return tree;
     }),

@@ -3,10 +3,13 @@ import * as assert from "uvu/assert";
 import { buildIndex } from "../../core/index/network-index.ts";
 import { NodeNames } from "../../core/network/node-names.ts";
 import { applyDiff, fromTree, linkKey, toTree } from "../../core/protocol/tree-state.ts";
-import { Sessions } from "../../server/groups/sessions.ts";
+import { Cluster } from "../../server/cluster/cluster.ts";
+import { SystemRuntime } from "../../server/runtime/system.ts";
 import { openStore } from "../../server/stores/open-store.ts";
 import { scratchFolder } from "./environment.ts";
 import { graphOf } from "./networks.ts";
+
+export const runtime = new SystemRuntime();
 
 /** The path n0 - n1 - ... with links of weight 1, and one isolated node after it. */
 export const pathAndIsland = (length) =>
@@ -21,8 +24,8 @@ function mapOf(topology, ids = Array.from({ length: topology.nodeCount }, (_, no
 }
 
 /**
- * Sessions on a real file store, over nodes named n0, n1 and so on. The rig's `clock` is their time, unless
- * `options` has a `now`. `intercept[method] = (proceed) => ...` delays or fails calls to the store.
+ * Groups on a real file store, over nodes named n0, n1 and so on. The rig's `clock` is their time, unless
+ * `options` has a `clock`. `intercept[method] = (proceed) => ...` delays or fails calls to the store.
  */
 export async function openRig(topology, options = {}) {
   let { network, index } = mapOf(topology);
@@ -37,10 +40,12 @@ export async function openRig(topology, options = {}) {
   async function open() {
     rig.store = await openStore({ dataDir, networkFingerprint: "test", logger });
     const store = new Proxy({}, { get: intercepted });
-    rig.sessions = await Sessions.open({ network, index, store, logger, now: () => rig.clock, ...options });
+    const clock = { wallMs: () => rig.clock, steadyMs: () => rig.clock };
+    const defaults = { runtime, clock, logger, buildIndex: async (graph) => buildIndex(graph) };
+    rig.groups = await Cluster.open({ ...defaults, network, index, store, ...options });
   }
   async function close() {
-    await rig.sessions.close();
+    await rig.groups.close();
     await rig.store.close();
   }
   async function restart() {
@@ -61,10 +66,10 @@ export class Mirror {
   state = null;
   events = [];
 
-  async follow(sessions, group) {
+  async follow(groups, group) {
     const since = this.state ? { epoch: this.state.epoch, version: this.state.version } : undefined;
-    this.subscription = await sessions.subscribe({ group, since }, this);
-    const { reply } = this.subscription;
+    const { reply, subscription } = await groups.subscribe({ group, since }, this);
+    this.subscription = subscription;
     if (reply.tree) this.state = fromTree(reply.tree);
     this.subscription.resume();
     return reply;

@@ -55,6 +55,6 @@ function polishOnPoints(
   shouldStop: () => boolean,
 ): NodeLink[] {
   const tree = DynamicTree.restore(index, { members, links }, { slack: 0 });
-  for (const _ of tree.refine()) if (shouldStop()) break;
+  for (const _ of tree.improve()) if (shouldStop()) break;
   return tree.links();
 }

@@ -1,58 +1,58 @@
 import { MinHeap } from "../../graph/min-heap.ts";
 import { eachOf, ITEMS_PER_PAUSE, type Pausing } from "../../graph/pausing.ts";
 import type { NodeLink } from "../../graph/topology.ts";
+import type { NetworkIndex } from "../../index/network-index.ts";
 import type { LiveGraph } from "../../network/live-graph.ts";
+import { DynamicTree } from "../dynamic-tree.ts";
 import { type LinkChanges, LinkJournal } from "../link-journal.ts";
-import type { GroupTree, StoredTree } from "../tree-keeper.ts";
+import type { Improving, LiveLinks, StoredTree, TreeKeeper } from "../tree-keeper.ts";
 
 /**
  * A group's tree while no index matches the live links. It changes as little as it can: each loose piece or
  * new member takes a shortest live path to the rest, and what no member needs is pruned.
  */
-export class InterimTree implements GroupTree {
-  private readonly live: LiveGraph;
-  private readonly memberSet = new Set<number>();
+export class InterimTree implements TreeKeeper {
+  private memberSet = new Set<number>();
   /** Every node of the tree, with the nodes that it is linked to. */
-  private readonly neighbours = new Map<number, number[]>();
-  private readonly journal = new LinkJournal();
-  /** Stored links that are gone or have another weight, until the first `takeChanges`. */
+  private neighbours = new Map<number, number[]>();
+  private journal = new LinkJournal();
+  /** Stored links that are gone or have another weight, until the next `takeChanges`. */
   private staleLinks: NodeLink[] = [];
 
-  private constructor(live: LiveGraph) {
-    this.live = live;
-  }
+  /** `slack` is for `improve`. */
+  constructor(
+    private live: LiveGraph,
+    private readonly slack?: number,
+  ) {}
 
-  /** Repairs the stored links, which must have no cycle. The members must lie in one live component. */
-  static *repair(live: LiveGraph, { members, links }: StoredTree): Pausing<InterimTree> {
-    const tree = new InterimTree(live);
+  /** Starts over from stored links, which must have no cycle. The members must lie in one live component. */
+  *repair({ members, links }: StoredTree, live = this.live): Pausing<this> {
+    [this.live, this.memberSet, this.neighbours, this.journal] = [
+      live,
+      new Set(),
+      new Map(),
+      new LinkJournal(),
+    ];
     yield* eachOf(members, (member) => {
-      tree.memberSet.add(member);
-      tree.neighbours.set(member, []);
+      this.memberSet.add(member);
+      this.neighbours.set(member, []);
     });
     const reweighted: NodeLink[] = [];
     yield* eachOf(links, (link) => {
       const weight = live.weightOf(link[0], link[1]);
-      if (weight === link[2]) tree.link(link[0], link[1]);
-      else tree.staleLinks.push(link);
+      if (weight === link[2]) this.link(link[0], link[1]);
+      else this.staleLinks.push(link);
       if (weight !== link[2] && weight < Infinity) reweighted.push(link);
     });
-    tree.journal.forget();
-    for (const [from, to] of reweighted) tree.link(from, to);
-    yield* tree.joinPieces();
-    yield* eachOf(tree.neighbours.keys(), (node) => tree.prune(node));
-    return tree;
-  }
-
-  get memberCount(): number {
-    return this.memberSet.size;
+    this.journal.forget();
+    for (const [from, to] of reweighted) this.link(from, to);
+    yield* this.joinPieces();
+    yield* eachOf(this.neighbours.keys(), (node) => this.prune(node));
+    return this;
   }
 
   get cost(): number {
     return this.journal.cost;
-  }
-
-  has(node: number): boolean {
-    return this.memberSet.has(node);
   }
 
   members(): number[] {
@@ -83,6 +83,36 @@ export class InterimTree implements GroupTree {
 
   leave(node: number): void {
     if (this.memberSet.delete(node)) this.prune(node);
+  }
+
+  adopt(links: LiveLinks): boolean {
+    if (!links.index) this.live = links.liveGraph;
+    return !links.index;
+  }
+
+  /**
+   * While links change faster than an index is built, no index is ever of the live links. So a copy is improved
+   * on the latest index, fitted to the live links afterwards, and taken if it is cheaper there.
+   */
+  *improve({ index, liveGraph }: LiveLinks & { readonly index: NetworkIndex }): Improving {
+    const island = liveGraph.componentOf[this.members()[0]];
+    const members = this.members().filter((member) => liveGraph.componentOf[member] === island);
+    const fitted = yield* new InterimTree(liveGraph).repair({ members, links: this.links() });
+    const copy = yield* DynamicTree.restoreWithPauses(
+      index,
+      { members, links: fitted.links() },
+      { slack: this.slack },
+    );
+    yield* copy.improve();
+    if (copy.cost >= fitted.cost) return;
+    const better = yield* new InterimTree(this.live).repair({
+      members: this.members(),
+      links: copy.links(),
+    });
+    if (better.cost >= this.cost) return;
+    yield* eachOf(this.links(), ([from, to, weight]) => this.journal.record(from, to, weight, -1));
+    yield* eachOf(better.links(), ([from, to, weight]) => this.journal.record(from, to, weight, 1));
+    this.neighbours = better.neighbours;
   }
 
   /** Smallest piece first, so that a search starts from few nodes and a node changes piece log k times. */

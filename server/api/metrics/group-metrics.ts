@@ -1,5 +1,5 @@
 import { Counter, Gauge, type Registry } from "prom-client";
-import type { GroupReading } from "../../groups/group-service.ts";
+import type { GroupReading } from "../../groups/groups.ts";
 
 const NOT_KEPT_BY_UTF8 = /[\p{Surrogate}\ufffd]/gu;
 

@@ -27,7 +27,7 @@ export function scrape(sources: MetricSources, prefix: string): Promise<string> 
     help: "1 while /readyz passes, otherwise 0.",
     registers: [registry],
   }).set(api.readiness.status === "ready" ? 1 : 0);
-  if (api.isOpen) registerGroups(registry, api.services().groups.readOwned(prefix), limits.maxMetricGroups);
+  if (api.isOpen) registerGroups(registry, api.services().groups.owned.read(prefix), limits.maxMetricGroups);
   if (prefix !== "") return registry.metrics();
   registerConnections(registry, sources);
   registerProcess(registry);

@@ -1,6 +1,7 @@
-import { Party, type Steps } from "../../runtime/scheduler.ts";
+import type { Runtime } from "../../runtime/runtime.ts";
+import { Party } from "../../runtime/scheduler.ts";
 import type { TokenRates } from "../access/token-rates.ts";
-import type { EndRequest, Pace } from "../rpc/pace.ts";
+import type { EndRequest, Pace, Steps } from "../rpc/pace.ts";
 import { chooseHorizonMs, isPrompt, Window } from "./window.ts";
 
 /** For starting one connection's requests, before the event loop moves on. */
@@ -9,6 +10,7 @@ const COMPLAINT_LASTS_MS = 5000;
 
 /** What the lanes of one daemon share. */
 export interface Traffic {
+  readonly runtime: Runtime;
   readonly rates: TokenRates;
   readonly store: { readonly quickestCommitMs: number };
   /** The last quiet connection that was kept waiting. All others keep their queues short for a while. */
@@ -112,7 +114,8 @@ export class Lane implements Pace {
     this.advance();
   };
 
-  private readonly advance = (): void => this.party.act(() => this.takeTurn());
+  private readonly advance = (): void =>
+    this.traffic.runtime.scheduler.actFor(this.party, () => this.takeTurn());
 
   private takeTurn(): void {
     this.isSuspended = true;

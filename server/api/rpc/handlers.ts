@@ -4,12 +4,14 @@ import { InputError } from "../../../core/protocol/errors.ts";
 import type { CheckedParams, MethodName, Result } from "../../../core/protocol/methods.ts";
 import type { SolveMethod } from "../../../core/protocol/solve-methods.ts";
 import type { NamedQuery } from "../../../core/solvers/named-queries.ts";
-import type { GroupService, SubscribeRequest, SubscribeResult } from "../../groups/group-service.ts";
+import type { Cluster } from "../../cluster/cluster.ts";
+import type { SubscribeRequest, SubscribeResult } from "../../groups/requests.ts";
 import type { NetworkMap } from "../../jobs/map/network-map.ts";
 import type { QueryPool } from "../../jobs/queries/query-pool.ts";
 import { describeNodes } from "../../network/describe-nodes.ts";
 import { describeLiveNetwork } from "../../network/live-info.ts";
 import type { LiveNetwork } from "../../network/live-network.ts";
+import type { Runtime } from "../../runtime/runtime.ts";
 import { type Grant, hasRole, narrowPrefix } from "../access/grant.ts";
 import { readDelays, readForwarding } from "./controller-reads.ts";
 import { openRpcDocument } from "./openrpc.ts";
@@ -17,7 +19,8 @@ import { INVALID_PARAMS, METHOD_NOT_FOUND, RpcError } from "./rpc-error.ts";
 
 /** What a daemon that is ready works with. */
 export interface Services {
-  readonly groups: GroupService;
+  readonly runtime: Runtime;
+  readonly groups: Cluster;
   readonly network: Network;
   readonly liveNetwork: LiveNetwork;
   readonly queries: QueryPool;
@@ -65,9 +68,10 @@ export const handlers: Handlers = {
     groups.change({ group, leave: nodes, holder, key }),
   "group.change": (params, { groups }, { grant }) => groups.change({ ...params, tenant: grant.tenant }),
   "group.get": ({ group }, { groups }) => groups.get(group),
-  "group.forwarding": ({ group }, { groups }) => groups.get(group).then(readForwarding),
-  "group.delays": async ({ group }, { groups, liveNetwork }) =>
-    readDelays(await groups.get(group), liveNetwork),
+  "group.forwarding": ({ group }, { groups, runtime }) =>
+    groups.get(group).then((tree) => readForwarding(tree, runtime.scheduler)),
+  "group.delays": async ({ group }, { groups, liveNetwork, runtime }) =>
+    readDelays(await groups.get(group), liveNetwork, runtime.scheduler),
   "group.subscribe": (params, _services, caller) =>
     subscriptionsOf(caller).subscribe({ ...params, existingOnly: !hasRole(caller.grant, "write") }),
   "group.unsubscribe": ({ group }, _services, caller) =>

@@ -1,14 +1,13 @@
 import { isUtf8 } from "node:buffer";
 import type { Logger } from "pino";
 import { jsonOf } from "../../groups/whole-tree.ts";
-import type { Steps } from "../../runtime/scheduler.ts";
 import type { Limits } from "../limits.ts";
 import { isUpdate } from "../metrics/activity.ts";
 import { type Api, findMethod } from "./api.ts";
 import { checkShape } from "./check-shape.ts";
 import type { Caller } from "./handlers.ts";
 import { isLargeRead, MAX_LARGE_READS_IN_FLIGHT, ReplyBudget } from "./large-reads.ts";
-import { isQuery, isUnavailable, type Pace, weightOf } from "./pace.ts";
+import { isQuery, isUnavailable, type Pace, type Steps, weightOf } from "./pace.ts";
 import { INVALID_REQUEST, PARSE_ERROR, RpcError, toErrorObject } from "./rpc-error.ts";
 
 /** The text of a reply, or null where JSON-RPC wants none. */

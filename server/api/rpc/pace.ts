@@ -30,3 +30,20 @@ export function isQuery(method: string): boolean {
 export function isUnavailable(error: unknown): boolean {
   return error instanceof SteinerError && error.reason === "UNAVAILABLE";
 }
+
+/** The starting of a message's requests. It may wait for a promise between two steps. */
+export type Steps<Result = void> = Generator<Promise<unknown> | undefined, Result, void>;
+
+/** `await`, for steps. */
+export function* waitFor<Value>(promise: Promise<Value>): Steps<Value> {
+  const outcomes: PromiseSettledResult<Value>[] = [];
+  yield Promise.allSettled([promise]).then(([outcome]) => outcomes.push(outcome));
+  const [outcome] = outcomes;
+  if (outcome.status === "rejected") throw outcome.reason;
+  return outcome.value;
+}
+
+export function* lookInTurn<Value>(look: () => Value): Steps<Value> {
+  yield;
+  return look();
+}

@@ -2,14 +2,14 @@ import { setMaxListeners } from "node:events";
 import type { Duplex } from "node:stream";
 import type { Logger } from "pino";
 import type { WebSocket } from "ws";
-import type { GroupService } from "../../groups/group-service.ts";
-import type { Steps } from "../../runtime/scheduler.ts";
+import type { Cluster } from "../../cluster/cluster.ts";
 import type { Grant } from "../access/grant.ts";
 import type { Limits } from "../limits.ts";
 import type { Lane } from "../pacing/lane.ts";
 import type { Caller } from "../rpc/handlers.ts";
 import type { JsonRpc, Message, Reply } from "../rpc/json-rpc.ts";
 import { MAX_LARGE_READS_IN_FLIGHT } from "../rpc/large-reads.ts";
+import type { Steps } from "../rpc/pace.ts";
 import { INVALID_REQUEST, RpcError } from "../rpc/rpc-error.ts";
 import { type AfterReply, Subscriptions } from "./followed-groups.ts";
 import { Outbox } from "./outbox.ts";
@@ -50,7 +50,7 @@ export class Connection {
     webSocket: WebSocket,
     socket: Duplex,
     lane: Lane,
-    groups: GroupService,
+    groups: Cluster,
     grant: Grant,
     context: ConnectionContext,
   ) {

@@ -1,13 +1,10 @@
 import { quote } from "../../../core/network/quote.ts";
 import { SteinerError } from "../../../core/protocol/errors.ts";
 import type { Tree } from "../../../core/protocol/messages.ts";
-import type {
-  GroupService,
-  SubscribeRequest,
-  SubscribeResult,
-  Subscriber,
-  Subscription,
-} from "../../groups/group-service.ts";
+import type { Cluster } from "../../cluster/cluster.ts";
+import type { SubscribeRequest, SubscribeResult } from "../../groups/requests.ts";
+import type { Subscribed } from "../../groups/subscriptions/subscribers.ts";
+import type { Subscriber } from "../../groups/subscriptions/subscription.ts";
 import { jsonOf } from "../../groups/whole-tree.ts";
 import { notificationText } from "../rpc/json-rpc.ts";
 import { INVALID_PARAMS, RpcError } from "../rpc/rpc-error.ts";
@@ -22,10 +19,10 @@ const lastDiff = { json: "", bytes: Buffer.alloc(0) };
 
 /** One connection's subscriptions. Each flows only once its reply is sent, and while the reader keeps up. */
 export class Subscriptions implements Subscriber {
-  private readonly groups: GroupService;
+  private readonly groups: Cluster;
   private readonly outbox: Outbox;
-  private readonly granted = new Map<string, Subscription>();
-  private readonly awaitingReply = new Set<Subscription>();
+  private readonly granted = new Map<string, Subscribed["subscription"]>();
+  private readonly awaitingReply = new Set<Subscribed["subscription"]>();
   private readonly awaitingGrant = new Set<SubscribeRequest>();
   private readonly maxCount: number;
   private readonly leaving = new Set<Promise<void>>();
@@ -33,7 +30,7 @@ export class Subscriptions implements Subscriber {
   private feed: PrefixFeed | undefined;
   private hasEnded = false;
 
-  constructor(groups: GroupService, outbox: Outbox, maxCount: number, expel: (reason: string) => void) {
+  constructor(groups: Cluster, outbox: Outbox, maxCount: number, expel: (reason: string) => void) {
     this.expel = expel;
     this.maxCount = maxCount;
     this.groups = groups;
@@ -54,11 +51,11 @@ export class Subscriptions implements Subscriber {
     }
     this.awaitingGrant.add(request);
     try {
-      const subscription = await this.groups.subscribe(request, this);
+      const { reply, subscription } = await this.groups.subscribe(request, this);
       this.granted.set(request.group, subscription);
       this.awaitingReply.add(subscription);
       afterReply.push(() => this.release(request.group, subscription));
-      return subscription.reply;
+      return reply;
     } finally {
       this.awaitingGrant.delete(request);
     }
@@ -141,7 +138,7 @@ export class Subscriptions implements Subscriber {
     this.outbox.send(notificationText("group.deleted", JSON.stringify({ group })));
   }
 
-  private release(group: string, subscription: Subscription): void {
+  private release(group: string, subscription: Subscribed["subscription"]): void {
     this.awaitingReply.delete(subscription);
     // One that was replaced meanwhile may still owe a deletion, which would now be stale.
     if (this.granted.get(group) === subscription && !this.outbox.isCongested) subscription.resume();

@@ -1,7 +1,9 @@
 import { quote } from "../../../core/network/quote.ts";
 import { SteinerError } from "../../../core/protocol/errors.ts";
 import type { Position, Tree } from "../../../core/protocol/messages.ts";
-import type { GroupService, Subscriber, Subscription } from "../../groups/group-service.ts";
+import type { Cluster } from "../../cluster/cluster.ts";
+import type { Subscribed } from "../../groups/subscriptions/subscribers.ts";
+import type { Subscriber } from "../../groups/subscriptions/subscription.ts";
 
 /** Each may hold a whole tree, so this bounds what a reader that has stopped can make the daemon keep. */
 const MAX_OPENING = 16;
@@ -30,11 +32,11 @@ export interface FeedReader extends Subscriber {
  */
 export class PrefixFeed implements Subscriber {
   readonly prefix: string;
-  private readonly groups: GroupService;
+  private readonly groups: Cluster;
   private readonly reader: FeedReader;
   private readonly waiting = new Set<string>();
   private readonly opening = new Set<string>();
-  private readonly followed = new Map<string, Pick<Subscription, "pause" | "resume">>();
+  private readonly followed = new Map<string, Subscribed["subscription"]>();
   /** The reader's copies from an earlier connection, until each is resumed, replaced or called deleted. */
   private readonly since = new Map<string, Position>();
   /** The groups that `ready` waits for. Null once it is sent. */
@@ -43,7 +45,7 @@ export class PrefixFeed implements Subscriber {
   private retryTimer: NodeJS.Timeout | undefined;
   private state: "listing" | "flowing" | "ended" = "listing";
 
-  constructor({ prefix, since = [] }: FeedRequest, groups: GroupService, reader: FeedReader) {
+  constructor({ prefix, since = [] }: FeedRequest, groups: Cluster, reader: FeedReader) {
     this.prefix = prefix;
     this.groups = groups;
     this.reader = reader;
@@ -158,7 +160,7 @@ export class PrefixFeed implements Subscriber {
       .then(() => this.advance());
   }
 
-  private follow(group: string, { reply, ...controls }: Subscription): void {
+  private follow(group: string, { reply, subscription: controls }: Subscribed): void {
     // Without the reply, whose tree would otherwise stay in memory for as long as the group is followed.
     this.followed.set(group, controls);
     if (this.reader.room() < 0) {

@@ -1,4 +1,4 @@
-// What a session keeps in the store.
+// What a group keeps in the store.
 //
 // A log record is `FACTS<tab>DIFF`: two JSON objects, either of which may be absent. JSON has no raw
 // tabs, so the diff can be cut out and sent as it is. A snapshot is one JSON object.
@@ -52,7 +52,7 @@ export interface LogRecord {
   readonly diff: Diff | null;
 }
 
-export interface SessionSnapshot extends Tree, StoredHolds {
+export interface GroupSnapshot extends Tree, StoredHolds {
   slack: number | null;
   keys: StoredKeys[];
   marks: ResumeMark[];
@@ -107,26 +107,36 @@ function parseFacts(record: string, tab: number): Facts | null {
   return facts;
 }
 
-export function parseSnapshot(text: string): SessionSnapshot {
-  const snapshot: SessionSnapshot = JSON.parse(text);
+export function parseSnapshot(text: string): GroupSnapshot {
+  const snapshot: GroupSnapshot = JSON.parse(text);
   checkFormat(snapshot.format);
   return snapshot;
 }
 
 /**
- * The serialised diffs after `since` up to `lastVersion`, or null when the records lack one. A diff's
- * JSON starts with its epoch and version, so none has to be parsed.
+ * The serialised diffs after `version` up to `last`, out of the sealed records from `sequence` on. Null when
+ * those lack one, or cannot be read.
  */
-export function pickDiffs(records: readonly string[], since: Position, lastVersion: number): string[] | null {
+export function pickDiffs(
+  records: readonly string[] | null,
+  sequence: number,
+  version: number,
+  last: Position,
+): string[] | null {
   const diffs: string[] = [];
-  const start = `{"epoch":${JSON.stringify(since.epoch)},"version":`;
-  for (const record of records) {
-    const at = record.indexOf("\t") + 1;
-    parseFacts(record, at - 1);
-    const version = since.version + diffs.length + 1;
-    if (version <= lastVersion && record.startsWith(`${start}${version},`, at)) diffs.push(record.slice(at));
+  try {
+    for (let at = 0; records && at < records.length && version + diffs.length < last.version; at++) {
+      const record = unseal(records[at], sequence + at, "record");
+      const tab = record.indexOf("\t");
+      const json = record.slice(tab + 1);
+      parseFacts(record, tab);
+      const position: Position | null = json ? JSON.parse(json) : null;
+      if (position?.epoch === last.epoch && position.version === version + diffs.length + 1) diffs.push(json);
+    }
+  } catch {
+    return null;
   }
-  return since.version + diffs.length === lastVersion ? diffs : null;
+  return version + diffs.length === last.version ? diffs : null;
 }
 
 function checkFormat(format: number): void {

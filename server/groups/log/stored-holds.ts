@@ -1,6 +1,6 @@
 // The two ways to store holds. Format 1 repeats a hold for each node, and format 2 lists a hold's nodes.
+import { ITEMS_PER_PAUSE, type Pausing } from "../../../core/graph/pausing.ts";
 
-import { ITEMS_PER_STEP, type Steps } from "../../runtime/scheduler.ts";
 import { FIRST_FORMAT } from "../../stores/manifest.ts";
 import { type Hold, type HoldRun, Holds, type Release, UNNAMED_HOLDER } from "../state/holds.ts";
 
@@ -48,7 +48,7 @@ export function fromHoldFacts({ holds = [], holdRuns }: HoldFacts): HoldRun[] {
   return runs;
 }
 
-export function* toStoredHolds(byNode: Holds["byNode"], writableFormat: number): Steps<StoredHolds> {
+export function* toStoredHolds(byNode: Holds["byNode"], writableFormat: number): Pausing<StoredHolds> {
   const listed: StoredHolds["holds"] = [];
   const nodesByHold = new Map<Hold, string[]>();
   let handled = 0;
@@ -56,7 +56,7 @@ export function* toStoredHolds(byNode: Holds["byNode"], writableFormat: number):
     listed.push([node, [...holds.values()]]);
     for (const hold of holds.values()) {
       if (!nodesByHold.get(hold)?.push(node)) nodesByHold.set(hold, [node]);
-      if (++handled % ITEMS_PER_STEP === 0) yield;
+      if (++handled % ITEMS_PER_PAUSE === 0) yield;
     }
   }
   const holdRuns = [...nodesByHold];
@@ -64,7 +64,7 @@ export function* toStoredHolds(byNode: Holds["byNode"], writableFormat: number):
   return { format: HOLD_RUNS_FORMAT, holds: listed.filter(([, holds]) => holds.length === 0), holdRuns };
 }
 
-export function* fromStoredHolds({ holds: listed, holdRuns = [] }: StoredHolds): Steps<Holds> {
+export function* fromStoredHolds({ holds: listed, holdRuns = [] }: StoredHolds): Pausing<Holds> {
   const holds = new Holds();
   const runs = new Map<string, HoldRun>();
   let handled = 0;
@@ -73,7 +73,7 @@ export function* fromStoredHolds({ holds: listed, holdRuns = [] }: StoredHolds):
     for (const hold of ofNode) {
       const text = JSON.stringify(hold);
       if (!runs.get(text)?.[1].push(node)) runs.set(text, [hold, [node]]);
-      if (++handled % ITEMS_PER_STEP === 0) yield;
+      if (++handled % ITEMS_PER_PAUSE === 0) yield;
     }
   }
   const seen = new Set<string>();
@@ -81,7 +81,7 @@ export function* fromStoredHolds({ holds: listed, holdRuns = [] }: StoredHolds):
     for (const node of nodes) {
       holds.apply(node, hold, seen.has(node));
       seen.add(node);
-      if (++handled % ITEMS_PER_STEP === 0) yield;
+      if (++handled % ITEMS_PER_PAUSE === 0) yield;
     }
   }
   return holds;

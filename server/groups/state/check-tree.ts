@@ -1,9 +1,9 @@
+import { ITEMS_PER_PAUSE, type Pausing } from "../../../core/graph/pausing.ts";
 import { quote } from "../../../core/network/quote.ts";
 import type { TreeState } from "../../../core/protocol/tree-state.ts";
-import { ITEMS_PER_STEP, type Steps } from "../../runtime/scheduler.ts";
 
 /** Throws unless the links are a tree over the reachable members. It needs no network. */
-export function* checkTree({ links, members, unreachable }: TreeState): Steps {
+export function* checkTree({ links, members, unreachable }: TreeState): Pausing {
   const parents = new Map<string, string>();
   const degrees = new Map<string, number>();
   const rootOf = (start: string): string => {
@@ -21,12 +21,12 @@ export function* checkTree({ links, members, unreachable }: TreeState): Steps {
     if (fromRoot === toRoot) throw new Error(`its links form a loop through ${quote(from)}`);
     parents.set(fromRoot, toRoot);
     degrees.set(from, (degrees.get(from) ?? 0) + 1).set(to, (degrees.get(to) ?? 0) + 1);
-    if (++handled % ITEMS_PER_STEP === 0) yield;
+    if (++handled % ITEMS_PER_PAUSE === 0) yield;
   }
   for (const member of members) {
     // Marked as no leaf, and counted as a node even without a link.
     if (!unreachable.has(member)) degrees.set(member, Infinity);
-    if (++handled % ITEMS_PER_STEP === 0) yield;
+    if (++handled % ITEMS_PER_PAUSE === 0) yield;
   }
   if (degrees.size > links.size + 1) throw new Error("its links do not connect its members");
   for (const [node, degree] of degrees) {

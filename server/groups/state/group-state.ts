@@ -1,20 +1,13 @@
+import { ITEMS_PER_PAUSE, type Pausing } from "../../../core/graph/pausing.ts";
 import { applyDiff, fromTree, type TreeState } from "../../../core/protocol/tree-state.ts";
-import { ITEMS_PER_STEP, type Steps } from "../../runtime/scheduler.ts";
-import type { StoredSession } from "../../stores/store.ts";
 import { ResumeMarks } from "../log/resume-marks.ts";
-import {
-  type Facts,
-  type LogRecord,
-  parseRecord,
-  parseSnapshot,
-  type SessionSnapshot,
-  unseal,
-} from "../log/stored-format.ts";
+import { type Facts, type GroupSnapshot, type LogRecord, parseSnapshot } from "../log/stored-format.ts";
 import { fromHoldFacts, fromStoredHolds, type StoredHolds, toStoredHolds } from "../log/stored-holds.ts";
 import { CLOCK_TOLERANCE_MS, CostHistory } from "./cost-history.ts";
 import { Holds } from "./holds.ts";
 import { applyDiffInSteps, fromTreeInSteps, isLargeDiff, stringifyInSteps } from "./in-steps.ts";
 import { RequestKeys } from "./request-keys.ts";
+import type { GroupSettings } from "./settings.ts";
 
 /** A snapshot is due once the log since the last one is this many times as long, and not tiny. */
 const LOG_PER_SNAPSHOT = 2;
@@ -27,13 +20,13 @@ export interface SnapshotText {
 
 /**
  * All that is stored of one group. It changes only by applying log records, in the same way when they are
- * first written and when they are replayed, so a restored session cannot differ from the one that ran.
+ * first written and when they are replayed, so a restored group cannot differ from the one that ran.
  */
-export class SessionState {
+export class GroupState {
   tree: TreeState;
   /** Of the last record applied. */
   sequence = 0;
-  slack: number | null;
+  private slack: number | null;
   marks: ResumeMarks;
   readonly holds: Holds;
   readonly keys = new RequestKeys();
@@ -41,7 +34,7 @@ export class SessionState {
   private snapshotLength = 0;
   private logLengthSinceSnapshot = 0;
 
-  private constructor(tree: TreeState, start: Partial<SessionSnapshot>, holds: Holds, retentionMs: number) {
+  private constructor(tree: TreeState, start: Partial<GroupSnapshot>, holds: Holds, retentionMs: number) {
     this.tree = tree;
     this.slack = start.slack ?? null;
     this.marks = new ResumeMarks(start.marks);
@@ -50,15 +43,15 @@ export class SessionState {
   }
 
   /** A group before its first record. */
-  static blank(group: string, epoch: string, retentionMs: number): SessionState {
+  static blank(group: string, epoch: string, retentionMs: number): GroupState {
     const tree = { group, epoch, version: 0, cost: 0, source: null, members: [], unreachable: [], links: [] };
-    return new SessionState(fromTree(tree), {}, new Holds(), retentionMs);
+    return new GroupState(fromTree(tree), {}, new Holds(), retentionMs);
   }
 
-  static *fromSnapshot(text: string, retentionMs: number): Steps<SessionState> {
+  static *fromSnapshot(text: string, retentionMs: number): Pausing<GroupState> {
     const snapshot = parseSnapshot(text);
     const holds = yield* fromStoredHolds(snapshot);
-    const state = new SessionState(yield* fromTreeInSteps(snapshot), snapshot, holds, retentionMs);
+    const state = new GroupState(yield* fromTreeInSteps(snapshot), snapshot, holds, retentionMs);
     state.snapshotLength = text.length;
     for (const keys of snapshot.keys) {
       state.keys.addStored(keys);
@@ -67,30 +60,15 @@ export class SessionState {
     return state;
   }
 
-  static *restore(group: string, stored: StoredSession, retentionMs: number): Steps<SessionState | null> {
-    let state: SessionState | null = null;
-    if (stored.snapshot) {
-      const { text, sequence } = stored.snapshot;
-      state = yield* SessionState.fromSnapshot(unseal(text, sequence, "snapshot"), retentionMs);
-      state.sequence = sequence;
-    }
-    for (const text of stored.records) {
-      const record = parseRecord(unseal(text, (state?.sequence ?? 0) + 1, "record"));
-      if (!state) {
-        if (!record.facts?.created) throw new Error("its log does not start with its creation");
-        state = SessionState.blank(group, record.facts.created.epoch, retentionMs);
-      }
-      yield* state.apply(record, text.length);
-      yield;
-    }
-    return state;
+  get settings(): GroupSettings {
+    return { source: this.tree.source, slack: this.slack };
   }
 
   get isSnapshotDue(): boolean {
     return this.logLengthSinceSnapshot > Math.max(LEAST_LOG_LENGTH, LOG_PER_SNAPSHOT * this.snapshotLength);
   }
 
-  *apply({ facts, diff }: LogRecord, length: number): Steps {
+  *apply({ facts, diff }: LogRecord, length: number): Pausing {
     const before = this.tree;
     if (diff) this.tree = isLargeDiff(diff) ? yield* applyDiffInSteps(before, diff) : applyDiff(before, diff);
     this.sequence++;
@@ -99,7 +77,7 @@ export class SessionState {
     if (!diff) return;
     for (let at = 0; at < diff.left.length; at++) {
       this.holds.forget(diff.left[at]);
-      if ((at + 1) % ITEMS_PER_STEP === 0) yield;
+      if ((at + 1) % ITEMS_PER_PAUSE === 0) yield;
     }
     this.history.record(
       diff.time,
@@ -111,7 +89,7 @@ export class SessionState {
   }
 
   /** What was stored under a clock that was ahead must not last until that time comes. */
-  *catchUpWith(now: number): Steps {
+  *catchUpWith(now: number): Pausing {
     this.keys.dropExpired(now);
     const latest = now + CLOCK_TOLERANCE_MS;
     this.keys.retime((time) => Math.min(time, latest));
@@ -127,8 +105,9 @@ export class SessionState {
   }
 
   /** Captures the state at the call. The steps that serialise it may then run while updates go on. */
-  captureSnapshot(writableFormat: number): Steps<SnapshotText> {
+  captureSnapshot(writableFormat: number, now: number): Pausing<SnapshotText> {
     this.logLengthSinceSnapshot = 0;
+    this.keys.dropExpired(now);
     return this.serialise(toStoredHolds(this.holds.byNode, writableFormat), {
       ...this.tree,
       links: this.tree.links.values(),
@@ -141,9 +120,9 @@ export class SessionState {
   }
 
   private *serialise(
-    storingHolds: Steps<StoredHolds>,
-    fields: Record<Exclude<keyof SessionSnapshot, keyof StoredHolds>, unknown>,
-  ): Steps<SnapshotText> {
+    storingHolds: Pausing<StoredHolds>,
+    fields: Record<Exclude<keyof GroupSnapshot, keyof StoredHolds>, unknown>,
+  ): Pausing<SnapshotText> {
     const holds = yield* storingHolds;
     const text = yield* stringifyInSteps({ ...holds, ...fields });
     this.snapshotLength = text.length;
@@ -155,7 +134,7 @@ export class SessionState {
     this.marks = new ResumeMarks([[this.tree.version, this.sequence + 1]]);
   }
 
-  private *applyFacts(facts: Facts, before: TreeState): Steps {
+  private *applyFacts(facts: Facts, before: TreeState): Pausing {
     if (facts.slack !== undefined) this.slack = facts.slack;
     if (facts.epoch !== undefined) this.beginEpoch(facts.epoch);
     if (facts.key) this.keys.remember(this.tree.epoch, facts.key);
@@ -170,7 +149,7 @@ export class SessionState {
     for (const [change, nodes] of fromHoldFacts(facts)) {
       for (const node of nodes) {
         this.holds.apply(node, change, before.members.has(node));
-        if (++applied % ITEMS_PER_STEP === 0) yield;
+        if (++applied % ITEMS_PER_PAUSE === 0) yield;
       }
     }
   }

@@ -1,6 +1,6 @@
 import { Map as ImmutableMap } from "immutable";
 import { MinHeap } from "../../../core/graph/min-heap.ts";
-import { ITEMS_PER_STEP, type Steps } from "../../runtime/scheduler.ts";
+import { ITEMS_PER_PAUSE, type Pausing } from "../../../core/graph/pausing.ts";
 
 /** The holder of a request that names none. */
 export const UNNAMED_HOLDER = "";
@@ -122,13 +122,13 @@ export class Holds {
   }
 
   /** Gives each hold that expires a new time. */
-  *retime(newExpiry: (hold: Hold) => number): Steps {
+  *retime(newExpiry: (hold: Hold) => number): Pausing {
     const retimed = new Map<Hold, Hold>();
     let handled = 0;
     for (const [node, holds] of this.byNode) {
       for (const hold of holds.values()) {
         const [holder, expiresAt, ...rest] = hold;
-        if (++handled % ITEMS_PER_STEP === 0) yield;
+        if (++handled % ITEMS_PER_PAUSE === 0) yield;
         if (expiresAt === NEVER || newExpiry(hold) === expiresAt) continue;
         const moved = retimed.get(hold) ?? [holder, newExpiry(hold), ...rest];
         retimed.set(hold, moved);

@@ -1,19 +1,19 @@
 // Versions of whole-tree operations that share the event loop when the tree is large.
+import { ITEMS_PER_PAUSE, type Pausing } from "../../../core/graph/pausing.ts";
 import type { Diff, Tree } from "../../../core/protocol/messages.ts";
 import { applyDiff, fromTree, type TreeState } from "../../../core/protocol/tree-state.ts";
-import { ITEMS_PER_STEP, type Steps } from "../../runtime/scheduler.ts";
 
 export function isLargeDiff(diff: Diff): boolean {
-  return diff.joined.length + diff.left.length + diff.added.length + diff.removed.length > ITEMS_PER_STEP;
+  return diff.joined.length + diff.left.length + diff.added.length + diff.removed.length > ITEMS_PER_PAUSE;
 }
 
 /** Gives what `applyDiff` gives, by applying the diff's lists piece by piece. */
-export function* applyDiffInSteps(before: TreeState, diff: Diff): Steps<TreeState> {
+export function* applyDiffInSteps(before: TreeState, diff: Diff): Pausing<TreeState> {
   const blank: Diff = { ...diff, joined: [], left: [], added: [], removed: [] };
   let state = applyDiff(before, blank);
   for (const list of ["removed", "added", "left", "joined"] as const) {
-    for (let start = 0; start < diff[list].length; start += ITEMS_PER_STEP) {
-      const piece = { ...blank, [list]: diff[list].slice(start, start + ITEMS_PER_STEP) };
+    for (let start = 0; start < diff[list].length; start += ITEMS_PER_PAUSE) {
+      const piece = { ...blank, [list]: diff[list].slice(start, start + ITEMS_PER_PAUSE) };
       state = applyDiff({ ...state, version: before.version }, piece);
       yield;
     }
@@ -22,7 +22,7 @@ export function* applyDiffInSteps(before: TreeState, diff: Diff): Steps<TreeStat
 }
 
 /** Gives what `fromTree` gives. */
-export function* fromTreeInSteps(tree: Tree): Steps<TreeState> {
+export function* fromTreeInSteps(tree: Tree): Pausing<TreeState> {
   const bare = fromTree({ ...tree, version: tree.version - 1, members: [], links: [] });
   const lists = { joined: tree.members, added: tree.links, left: [], removed: [] };
   const { epoch, version, group, cost } = tree;
@@ -30,7 +30,7 @@ export function* fromTreeInSteps(tree: Tree): Steps<TreeState> {
 }
 
 /** The JSON of an object. A field that is iterable is written as an array, piece by piece. */
-export function* stringifyInSteps(fields: object): Steps<string> {
+export function* stringifyInSteps(fields: object): Pausing<string> {
   let text = "";
   for (const [name, value] of Object.entries(fields)) {
     if (value === undefined) continue;
@@ -44,11 +44,11 @@ function isList(value: unknown): value is Iterable<unknown> {
   return typeof value === "object" && value !== null && Symbol.iterator in value;
 }
 
-function* stringifyList(items: Iterable<unknown>): Steps<string> {
+function* stringifyList(items: Iterable<unknown>): Pausing<string> {
   let text = "";
   let piece: unknown[] = [];
   for (const item of items) {
-    if (piece.length === ITEMS_PER_STEP) {
+    if (piece.length === ITEMS_PER_PAUSE) {
       text += `${JSON.stringify(piece).slice(1, -1)},`;
       piece = [];
       yield;

@@ -1,11 +1,11 @@
 // Decides what a request does to a group's members and holds, or refuses it. Nothing is changed here.
-import type { NodeNames } from "../../../core/network/node-names.ts";
+
+import { ITEMS_PER_PAUSE, type Pausing } from "../../../core/graph/pausing.ts";
 import type { TreeState } from "../../../core/protocol/tree-state.ts";
 import type { NetworkView } from "../../network/network-view.ts";
-import { ITEMS_PER_STEP, type Steps } from "../../runtime/scheduler.ts";
-import type { ChangeRequest } from "../group-service.ts";
 import { isSource, unreachable } from "../refusals.ts";
-import type { SessionState } from "./group-state.ts";
+import type { ChangeRequest } from "../requests.ts";
+import type { GroupState } from "./group-state.ts";
 import {
   type Hold,
   type HoldRun,
@@ -37,11 +37,11 @@ export class Plan {
   /** When the tree moves to another island: the members that stay but lose it, and those that regain it. */
   cutOff: string[] = [];
   regained: string[] = [];
-  private readonly state: SessionState;
+  private readonly state: GroupState;
   /** The holds after the request, of the nodes that it touches. */
   private readonly touched = new Map<string, NodeHolds>();
 
-  constructor(state: SessionState, source: string | null, tenant = "") {
+  constructor(state: GroupState, source: string | null, tenant = "") {
     this.tenant = tenant;
     this.state = state;
     this.source = source;
@@ -87,12 +87,12 @@ export class Plan {
  * A named holder may release the source while another hold remains; any other leave of it is refused.
  */
 export function* planChange(
-  names: NodeNames,
   view: NetworkView,
-  state: SessionState,
+  state: GroupState,
   request: ChangeRequest,
   now: number,
-): Steps<Plan> {
+): Pausing<Plan> {
+  const { names } = view;
   const { group, source: oldSource } = state.tree;
   const holder = request.holder ?? UNNAMED_HOLDER;
   const hold = holdOf(holder, now, request.ttlMs, request.tenant);
@@ -104,10 +104,10 @@ export function* planChange(
   let handled = 0;
   for (const name of request.join ?? []) {
     plan.setHold(names.idOf(names.resolve(name)), hold);
-    if (++handled % ITEMS_PER_STEP === 0) yield;
+    if (++handled % ITEMS_PER_PAUSE === 0) yield;
   }
   for (const name of request.leave ?? []) {
-    if (++handled % ITEMS_PER_STEP === 0) yield;
+    if (++handled % ITEMS_PER_PAUSE === 0) yield;
     const node = names.idOf(names.resolve(name));
     if (plan.touches(node)) continue;
     if (node === source) {
@@ -127,16 +127,15 @@ export function* planChange(
       plan.left.push(oldSource);
     }
   }
-  yield* planReach(names, view, state, plan);
+  yield* planReach(view, state, plan);
   return plan;
 }
 
 export function* planExpiry(
-  names: NodeNames,
   view: NetworkView,
-  state: SessionState,
+  state: GroupState,
   expired: readonly [node: string, hold: Hold][],
-): Steps<Plan> {
+): Pausing<Plan> {
   const plan = new Plan(state, state.tree.source);
   const nodesByHolder = new Map<string, string[]>();
   for (const [node, [holder]] of expired) {
@@ -147,30 +146,30 @@ export function* planExpiry(
     const release: Release = [holder, null];
     for (const node of nodes) {
       plan.setHold(node, release);
-      if (++handled % ITEMS_PER_STEP === 0) yield;
+      if (++handled % ITEMS_PER_PAUSE === 0) yield;
     }
   }
-  yield* planReach(names, view, state, plan);
+  yield* planReach(view, state, plan);
   return plan;
 }
 
 /** New members must share an island with the tree that stays, or with each other when no member stays. */
-function* planReach(names: NodeNames, view: NetworkView, state: SessionState, plan: Plan): Steps {
+function* planReach(view: NetworkView, state: GroupState, plan: Plan): Pausing {
   const { tree } = state;
   if (plan.joined.length === 0 && tree.unreachable.size === 0) return;
-  const islandOf = (member: string) => view.islandOf(names.resolve(member));
+  const islandOf = (member: string) => view.islandOf(view.names.resolve(member));
   const reference = (yield* planSide(state, plan, islandOf)) ?? plan.source ?? plan.joined[0];
   if (plan.joined.length === 0) return;
   const island = islandOf(reference);
   let handled = 0;
   for (const node of plan.joined) {
     if (islandOf(node) !== island) throw unreachable(tree.group, node, reference);
-    if (++handled % ITEMS_PER_STEP === 0) yield;
+    if (++handled % ITEMS_PER_PAUSE === 0) yield;
   }
 }
 
 /** Settles who is unreachable afterwards. Returns a member that the tree will serve, if an old one stays. */
-function* planSide({ tree }: SessionState, plan: Plan, islandOf: IslandOf): Steps<string | undefined> {
+function* planSide({ tree }: GroupState, plan: Plan, islandOf: IslandOf): Pausing<string | undefined> {
   const stays = (member: string) => plan.left.length === 0 || plan.keeps(member);
   const isServed = (member: string) => !tree.unreachable.has(member);
   let served: string | undefined;
@@ -178,7 +177,7 @@ function* planSide({ tree }: SessionState, plan: Plan, islandOf: IslandOf): Step
   for (const member of tree.members) {
     if (isServed(member) && stays(member)) served = member;
     if (served !== undefined) break;
-    if (++handled % ITEMS_PER_STEP === 0) yield;
+    if (++handled % ITEMS_PER_PAUSE === 0) yield;
   }
   if (tree.unreachable.size === 0) return served;
   const servedLeftCount = plan.left.filter(isServed).length;

@@ -1,5 +1,5 @@
 import type { WriteResult } from "../../../core/protocol/messages.ts";
-import type { ChangeRequest } from "../group-service.ts";
+import type { ChangeRequest } from "../requests.ts";
 import { ANY_REQUEST, type KeyPiece, KeyTable, shortDigest } from "./key-table.ts";
 
 export const KEY_LIFETIME_MS = 5 * 60_000;

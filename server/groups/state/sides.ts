@@ -1,11 +1,14 @@
 // Which members a group's tree serves when failures have spread them over several islands.
+import { ITEMS_PER_PAUSE, type Pausing } from "../../../core/graph/pausing.ts";
 import type { TreeState } from "../../../core/protocol/tree-state.ts";
-import { ITEMS_PER_STEP, type Steps } from "../../runtime/scheduler.ts";
 
 export type IslandOf = (member: string) => number;
 
 /** The members on each island. */
-export function* splitByIsland(members: Iterable<string>, islandOf: IslandOf): Steps<Map<number, string[]>> {
+export function* splitByIsland(
+  members: Iterable<string>,
+  islandOf: IslandOf,
+): Pausing<Map<number, string[]>> {
   const sides = new Map<number, string[]>();
   let handled = 0;
   for (const member of members) {
@@ -13,7 +16,7 @@ export function* splitByIsland(members: Iterable<string>, islandOf: IslandOf): S
     const side = sides.get(island);
     if (side) side.push(member);
     else sides.set(island, [member]);
-    if (++handled % ITEMS_PER_STEP === 0) yield;
+    if (++handled % ITEMS_PER_PAUSE === 0) yield;
   }
   return sides;
 }

@@ -1,5 +1,5 @@
 // Fits a stored tree to the live links, after a link has changed or the network's file was edited.
-import { eachOf } from "../../../core/graph/pausing.ts";
+import { eachOf, ITEMS_PER_PAUSE, type Pausing } from "../../../core/graph/pausing.ts";
 import type { NodeLink } from "../../../core/graph/topology.ts";
 import type { NetworkIndex } from "../../../core/index/network-index.ts";
 import type { NodeNames } from "../../../core/network/node-names.ts";
@@ -7,19 +7,18 @@ import type { Diff } from "../../../core/protocol/messages.ts";
 import { linkKey, type TreeState } from "../../../core/protocol/tree-state.ts";
 import { DynamicTree } from "../../../core/tree/dynamic-tree.ts";
 import { InterimTree } from "../../../core/tree/interim/interim-tree.ts";
-import type { GroupTree, StoredTree } from "../../../core/tree/tree-keeper.ts";
+import type { StoredTree, TreeKeeper } from "../../../core/tree/tree-keeper.ts";
 import { findStoredNode } from "../../network/changed-links.ts";
 import type { NetworkView } from "../../network/network-view.ts";
-import { ITEMS_PER_STEP, type Steps } from "../../runtime/scheduler.ts";
 import { chooseSide, newUnreachable, splitByIsland } from "../state/sides.ts";
 
 /** `checked` is the view that the tree is known to fit, or null for one fresh from the store. */
 export function* needsRepair(
-  names: NodeNames,
   tree: TreeState,
   checked: NetworkView | null,
   view: NetworkView,
-): Steps<boolean> {
+): Pausing<boolean> {
+  const { names } = view;
   if (checked?.revision === view.revision) return false;
   const keys = checked?.revision === view.revision - 1 ? view.changedKeys : null;
   if (keys && keys.length <= tree.links.size) {
@@ -32,7 +31,7 @@ export function* needsRepair(
 }
 
 /** The served members and the links, by node number. */
-export function* numberTree(names: NodeNames, tree: TreeState): Steps<StoredTree> {
+export function* numberTree(names: NodeNames, tree: TreeState): Pausing<StoredTree> {
   const members: number[] = [];
   const links: NodeLink[] = [];
   yield* eachOf(
@@ -45,18 +44,19 @@ export function* numberTree(names: NodeNames, tree: TreeState): Steps<StoredTree
   return { members, links };
 }
 
-/** Fills in a blank diff with the repair, and returns the tree that it leads to. */
+/** Fills in a blank diff with the repair, and returns the keeper of the tree that it leads to. */
 export function* repairTree(
-  names: NodeNames,
   tree: TreeState,
   view: NetworkView,
+  keeper: TreeKeeper | null,
   diff: Diff,
   slack: number,
-): Steps<GroupTree> {
+): Pausing<TreeKeeper | null> {
+  const { names } = view;
   const remaining: string[] = [];
   for (const member of tree.members) {
     const list = findStoredNode(names, member) < 0 ? diff.left : remaining;
-    if (list.push(member) % ITEMS_PER_STEP === 0) yield;
+    if (list.push(member) % ITEMS_PER_PAUSE === 0) yield;
   }
   const source = tree.source !== null && findStoredNode(names, tree.source) >= 0 ? tree.source : null;
   if (source !== tree.source) diff.source = source;
@@ -72,36 +72,38 @@ export function* repairTree(
     const from = findStoredNode(names, fromId);
     const to = findStoredNode(names, toId);
     if (from < 0 || to < 0) diff.removed.push([fromId, toId]);
-    else if (links.push([from, to, weight]) % ITEMS_PER_STEP === 0) yield;
+    else if (links.push([from, to, weight]) % ITEMS_PER_PAUSE === 0) yield;
   }
-  const repaired = yield* InterimTree.repair(view.liveGraph, { members, links });
+  // One that is there already may be halfway through improving the tree, and goes on with that.
+  const repaired = keeper instanceof InterimTree ? keeper : new InterimTree(view.liveGraph, slack);
+  yield* repaired.repair({ members, links }, view.liveGraph);
   yield* takeLinkChanges(names, repaired, diff);
-  return repaired;
+  return view.index ? null : repaired;
 }
 
 /** Moves a tree's changes, and its cost, into a diff. */
-export function* takeLinkChanges(names: NodeNames, tree: GroupTree, diff: Diff): Steps {
+export function* takeLinkChanges(names: NodeNames, tree: TreeKeeper, diff: Diff): Pausing {
   const { added, removed } = tree.takeChanges();
   diff.cost = tree.cost;
   for (const [from, to, weight] of added) {
-    if (diff.added.push([names.idOf(from), names.idOf(to), weight]) % ITEMS_PER_STEP === 0) yield;
+    if (diff.added.push([names.idOf(from), names.idOf(to), weight]) % ITEMS_PER_PAUSE === 0) yield;
   }
   for (const [from, to] of removed) {
-    if (diff.removed.push([names.idOf(from), names.idOf(to)]) % ITEMS_PER_STEP === 0) yield;
+    if (diff.removed.push([names.idOf(from), names.idOf(to)]) % ITEMS_PER_PAUSE === 0) yield;
   }
 }
 
-function* usesWhatIsGone(names: NodeNames, tree: TreeState, view: NetworkView): Steps<boolean> {
+function* usesWhatIsGone(names: NodeNames, tree: TreeState, view: NetworkView): Pausing<boolean> {
   let handled = 0;
   for (const member of tree.members) {
     if (findStoredNode(names, member) < 0) return true;
-    if (++handled % ITEMS_PER_STEP === 0) yield;
+    if (++handled % ITEMS_PER_PAUSE === 0) yield;
   }
   for (const [fromId, toId, weight] of tree.links.values()) {
     const from = findStoredNode(names, fromId);
     const to = findStoredNode(names, toId);
     if (from < 0 || to < 0 || view.weightOf(from, to) !== weight) return true;
-    if (++handled % ITEMS_PER_STEP === 0) yield;
+    if (++handled % ITEMS_PER_PAUSE === 0) yield;
   }
   return false;
 }
@@ -114,26 +116,18 @@ function* regrow(
   members: readonly number[],
   diff: Diff,
   slack: number,
-): Steps<GroupTree> {
+): Pausing<TreeKeeper> {
   const grown = new DynamicTree(index, { slack });
   for (const member of members) {
     grown.join(member);
     yield;
   }
-  grown.takeChanges();
-  yield* takeDifference(names, old, grown, diff);
-  return grown;
-}
-
-/** Fills in the links and the cost of a diff that leads from `old` to a tree made apart from it. */
-export function* takeDifference(names: NodeNames, old: TreeState, tree: GroupTree, diff: Diff): Steps {
-  const keptKeys = new Set<string>();
-  diff.cost = tree.cost;
-  yield* eachOf(tree.links(), ([fromNode, toNode, weight]) => {
-    const [from, to] = [names.idOf(fromNode), names.idOf(toNode)];
+  yield* takeLinkChanges(names, grown, diff);
+  const unused = new Map(old.links);
+  diff.added = diff.added.filter(([from, to, weight]) => {
     const key = linkKey(from, to);
-    if (old.links.get(key)?.[2] === weight) keptKeys.add(key);
-    else diff.added.push([from, to, weight]);
+    return !(unused.get(key)?.[2] === weight && unused.delete(key));
   });
-  yield* eachOf(old.links, ([key, [from, to]]) => keptKeys.has(key) || diff.removed.push([from, to]));
+  for (const [from, to] of unused.values()) diff.removed.push([from, to]);
+  return grown;
 }

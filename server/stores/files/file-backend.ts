@@ -7,7 +7,7 @@ import type { Backend, Refusal, Write } from "../batching-store.ts";
 import { codeOf, damagedGroup } from "../faults.ts";
 import { checkManifest, FIRST_FORMAT, type Manifest, manifestText, type WantedNetwork } from "../manifest.ts";
 import { packTexts } from "../payload.ts";
-import type { NetworkWrite, StoredNetwork, StoredSession } from "../store.ts";
+import type { NetworkWrite, StoredGroup, StoredNetwork } from "../store.ts";
 import { markEntry, type NewEntry } from "./batch-format.ts";
 import { makeFolder, replaceFile, syncFolder } from "./durable-files.ts";
 import { lockFolder, type Unlock } from "./folder-lock.ts";
@@ -168,7 +168,7 @@ class FileBackend implements Backend {
     return [...this.index.groups.keys()];
   }
 
-  async load(group: string): Promise<StoredSession | null> {
+  async load(group: string): Promise<StoredGroup | null> {
     const index = this.index.groups.get(group);
     if (!index) return null;
     if (index.damagedAt !== null) throw damagedGroup(group);

@@ -3,7 +3,7 @@ import { messageOf } from "../../../core/protocol/errors.ts";
 import type { Backend, Refusal, Write } from "../batching-store.ts";
 import { damagedGroup } from "../faults.ts";
 import { joinRuns, packTexts, unpackTexts } from "../payload.ts";
-import type { NetworkWrite, StoredNetwork, StoredSession } from "../store.ts";
+import type { NetworkWrite, StoredGroup, StoredNetwork } from "../store.ts";
 import { type Connections, withinDeadline } from "./connection.ts";
 import type { Homes } from "./homes.ts";
 import {
@@ -21,7 +21,7 @@ import { RedisNetworkState } from "./network-state.ts";
 import { type SightingReply, sightingOf } from "./origins.ts";
 import type { RedisCoordinator } from "./redis-coordinator.ts";
 import type { Roster } from "./roster.ts";
-import type { StoredGroup } from "./scripts.ts";
+import type { GroupReply } from "./scripts.ts";
 
 interface BackendParts {
   readonly connections: Connections;
@@ -32,7 +32,7 @@ interface BackendParts {
   readonly logger: Logger;
 }
 
-function recordsOf([last, , , entries]: StoredGroup, from: number): string[] | null {
+function recordsOf([last, , , entries]: GroupReply, from: number): string[] | null {
   const runs = entries.map(([, fields]) => ({ first: Number(fields[1]), records: unpackTexts(fields[3]) }));
   return last === "" ? null : joinRuns(runs, from, Number(last));
 }
@@ -117,7 +117,7 @@ export class RedisBackend implements Backend {
     return (await Promise.all(lists)).flat().map(decodeName);
   }
 
-  async load(group: string): Promise<StoredSession | null> {
+  async load(group: string): Promise<StoredGroup | null> {
     try {
       return await this.readSession(group);
     } catch (error) {
@@ -127,7 +127,7 @@ export class RedisBackend implements Backend {
     }
   }
 
-  private async readSession(group: string): Promise<StoredSession | null> {
+  private async readSession(group: string): Promise<StoredGroup | null> {
     const stored = await this.read(group, "");
     if (!stored) return null;
     const [, snapshotSequence, payload, , isInDoubt] = stored;
@@ -216,13 +216,13 @@ export class RedisBackend implements Backend {
     }
   }
 
-  private async read(group: string, from: string): Promise<StoredGroup | null> {
+  private async read(group: string, from: string): Promise<GroupReply | null> {
     const { homes, leases } = this.parts;
     const name = encodeName(group);
     const bucket = bucketOf(name);
     const [home, prefix, lease] = [homes.of(bucket), bucketPrefix(bucket), leases.get(bucket)];
     const keys = [originKey(home), `${prefix}state:${name}`, `${prefix}log:${name}`, `${prefix}groups`];
-    const [server, stored] = await homes.run<[string, StoredGroup?]>(home, "readGroup", keys, [name, from]);
+    const [server, stored] = await homes.run<[string, GroupReply?]>(home, "readGroup", keys, [name, from]);
     if (lease && lease.server !== server) {
       leases.drop(lease);
       throw new Error("Redis restarted or failed over");

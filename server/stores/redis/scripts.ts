@@ -250,7 +250,7 @@ return { server, revision, first, records, ARGV[1] == '' and redis.call('HGET', 
 
 /**
  * Reads a group at one instant. KEYS: origin, state, log, the bucket's groups. ARGV: the name, and the first
- * record wanted or "" for the snapshot and what follows it. Returns the server and, if known, a StoredGroup.
+ * record wanted or "" for the snapshot and what follows it. Returns the server and, if known, a GroupReply.
  */
 const readGroup = `${IDENTIFY}
 local state = redis.call('HMGET', KEYS[2], 'last', 'snapshotSequence', 'doubt')
@@ -266,7 +266,7 @@ return { server, { state[1] or '', state[2] or '', snapshot, entries, isInDoubt 
 `;
 
 /** A missing value is "". */
-export type StoredGroup = [
+export type GroupReply = [
   last: string,
   snapshotSequence: string,
   snapshot: string,

@@ -42,7 +42,7 @@ test("repairs, updates and refining keep a tree on the live links", () => {
 
     const members = new Set([...before.members(), pick()].filter(isReachable));
     let links = before.links();
-    const tree = withoutPauses(InterimTree.repair(live, { members: [...members], links }));
+    const tree = withoutPauses(new InterimTree(live).repair({ members: [...members], links }));
     for (let step = 0; step < 10; step++) {
       assertSteinerTree(index, members, tree.links(), tree.cost);
       assertChangesLeadOn(links, tree);
@@ -57,7 +57,7 @@ test("repairs, updates and refining keep a tree on the live links", () => {
 
     const refined = DynamicTree.restore(index, { members: [...members], links: tree.links() });
     let { cost } = tree;
-    for (const _ of refined.refine()) {
+    for (const _ of refined.improve()) {
       assert.ok(refined.cost <= cost);
       cost = refined.cost;
     }
@@ -70,12 +70,12 @@ test("a repair goes round the break, and refining takes the link back", () => {
   const path = [0, 1, 2, 3].map((node) => [node, node + 1, 1]);
   const base = graphOf(6, [...path, [1, 5, 2], [5, 2, 2]]);
   const tree = withoutPauses(
-    InterimTree.repair(new LiveGraph(base, [[1, 2, Infinity]]), { members: [0, 4], links: path }),
+    new InterimTree(new LiveGraph(base, [[1, 2, Infinity]])).repair({ members: [0, 4], links: path }),
   );
   const { added, removed } = tree.takeChanges();
   assert.equal([added.map(keyOf).sort(), removed.map(keyOf)], [["1-5:2", "2-5:2"], ["1-2:1"]]);
   const refined = DynamicTree.restore(buildIndex(base), { members: [0, 4], links: tree.links() });
-  Array.from(refined.refine());
+  Array.from(refined.improve());
   assert.is(refined.cost, 4);
 });
 

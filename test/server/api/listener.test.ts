@@ -8,22 +8,23 @@ import { Gate } from "../../../server/api/access/gate.ts";
 import { DEFAULT_LIMITS } from "../../../server/api/limits.ts";
 import { Listener } from "../../../server/api/listener.ts";
 import { Api } from "../../../server/api/rpc/api.ts";
-import { Sessions } from "../../../server/groups/sessions.ts";
+import { Cluster } from "../../../server/cluster/cluster.ts";
 import { describeNetwork } from "../../../server/startup/network-info.ts";
 import { openStore } from "../../../server/stores/open-store.ts";
 import { connect, until } from "../../support/daemon.ts";
 import { scratchFolder } from "../../support/environment.ts";
+import { runtime } from "../../support/groups.ts";
 
 // Long names make diffs large enough to fill the kernel's buffers quickly.
 const far = "z".repeat(50_000);
 const network = readNetwork(Buffer.from(`a b 1\nb ${far} 1\n`), { fileName: "long.txt" });
 const group = "g";
 
-/** Runs `use` against the real transport, sessions and file store, under other limits than the daemon's. */
+/** Runs `use` against the real transport, groups and file store, under other limits than the daemon's. */
 async function withLimits(limits, use) {
   const logger = pino({ level: "silent" });
   const store = await openStore({ dataDir: scratchFolder(), networkFingerprint: "test", logger });
-  const groups = await Sessions.open({ network, index: buildIndex(network.topology), store, logger });
+  const groups = await Cluster.open({ runtime, network, index: buildIndex(network.topology), store, logger });
   const api = new Api();
   api.open({ groups, liveNetwork: groups.liveNetwork, networkInfo: describeNetwork(network, 0) });
   const listener = new Listener(
@@ -31,6 +32,7 @@ async function withLimits(limits, use) {
     { ...DEFAULT_LIMITS, ...limits },
     { gate: new Gate({ host: "127.0.0.1" }) },
     logger,
+    runtime,
   );
   try {
     await use({ url: await listener.listen("127.0.0.1", 0) }, groups);

@@ -3,11 +3,11 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { buildIndex } from "../../../core/index/network-index.ts";
 import { NodeNames } from "../../../core/network/node-names.ts";
-import { ClusteredGroups } from "../../../server/cluster/cluster.ts";
+import { Cluster } from "../../../server/cluster/cluster.ts";
 import { openStore } from "../../../server/stores/open-store.ts";
 import { until } from "../../support/daemon.ts";
 import { scratchFolder } from "../../support/environment.ts";
-import { assertSameTree, Mirror, openRig, pathAndIsland, reasonOf } from "../../support/groups.ts";
+import { assertSameTree, Mirror, openRig, pathAndIsland, reasonOf, runtime } from "../../support/groups.ts";
 import { startRedis } from "../../support/redis.ts";
 import { GROUPS, onAll } from "./support.ts";
 
@@ -36,10 +36,7 @@ async function openMember(redis) {
     member.sent.push(JSON.parse(text));
     if (!member.isMute) send(daemon, text);
   };
-  member.groups = await ClusteredGroups.open(
-    { network, index: buildIndex(topology), store, logger },
-    coordinator,
-  );
+  member.groups = await Cluster.open({ runtime, network, index: buildIndex(topology), store, logger });
   member.owns = (group) => coordinator.ownerOf(coordinator.bucketOf(group)) === coordinator.daemonId;
   return member;
 }
@@ -189,13 +186,13 @@ pairTest("an owner confirms its lease before every answer that stores nothing", 
 test("a lone daemon announces a group each time that it is made", async () => {
   const rig = await openRig(pathAndIsland(3));
   const heard = [];
-  rig.sessions.watchGroups((group) => heard.push(group));
-  const join = (group, node) => rig.sessions.change({ group, join: [node] }).catch(() => {});
+  rig.groups.watchGroups((group) => heard.push(group));
+  const join = (group, node) => rig.groups.change({ group, join: [node] }).catch(() => {});
   await Promise.all([
     join("g", "n0"),
     join("g", "n1"),
     join("refused", "nowhere"),
-    rig.sessions.delete("g"),
+    rig.groups.delete("g"),
     join("g", "n0"),
   ]);
   await rig.close();

@@ -11,13 +11,13 @@ function clockTest(name, body) {
   test(name, async () => {
     const clock = { elapsedMs: 0, errorMs: 0 };
     const now = () => START + clock.elapsedMs + clock.errorMs;
-    const rig = await openRig(pathAndIsland(9), { now, steadyMs: () => clock.elapsedMs });
+    const rig = await openRig(pathAndIsland(9), { clock: { wallMs: now, steadyMs: () => clock.elapsedMs } });
     const joinLater = (node, more) => {
       clock.elapsedMs += MINUTE;
-      return rig.sessions.change({ group, join: [`n${node}`], ...more });
+      return rig.groups.change({ group, join: [`n${node}`], ...more });
     };
     const history = async () =>
-      (await rig.sessions.history({ group })).map(({ time, cost }) => [(time - START) / MINUTE, cost]);
+      (await rig.groups.history({ group })).map(({ time, cost }) => [(time - START) / MINUTE, cost]);
     await body({ rig, clock, joinLater, history }).finally(rig.close);
   });
 }
@@ -48,7 +48,7 @@ for (const errorMs of [YEAR, 5 * MINUTE, -5 * MINUTE, -30 * YEAR]) {
       const first = await joinLater(0, { key: "k" });
       await joinLater(1, { ttlMs: 2.5 * MINUTE });
       clock.errorMs = errorMs;
-      const memberCount = async () => (await rig.sessions.get(group)).members.length;
+      const memberCount = async () => (await rig.groups.get(group)).members.length;
       assert.equal(await joinLater(0, { key: "k" }), first);
       clock.elapsedMs += MINUTE;
       assert.is(await memberCount(), 2);
@@ -74,7 +74,7 @@ clockTest("what was stored under a clock that was ahead does not wait for that t
     [2, 1],
   ]);
   t.clock.elapsedMs += 5 * MINUTE;
-  assert.is((await t.rig.sessions.get(group)).cost, 0);
+  assert.is((await t.rig.groups.get(group)).cost, 0);
   await t.joinLater(2, { key: "k" });
   assert.equal(await t.history(), [
     [1, 0],

@@ -33,55 +33,55 @@ for (const [what, spoil, cause] of [
 ]) {
   test(`a group with ${what} is refused, left alone, and can be deleted`, async () => {
     const rig = await openRig(pathAndIsland(6));
-    await rig.sessions.create({ group });
-    await rig.sessions.change({ group, join: ["n0", "n2"] });
-    await rig.sessions.change({ group, join: ["n3"] });
+    await rig.groups.create({ group });
+    await rig.groups.change({ group, join: ["n0", "n2"] });
+    await rig.groups.change({ group, join: ["n3"] });
     const records = spoil((await rig.store.load(group)).records);
     await rig.store.delete(group);
     await rig.store.append(group, 1, records);
     await rig.restart();
 
-    const { sessions } = rig;
+    const { groups } = rig;
     for (const request of [
-      () => sessions.get(group),
-      () => sessions.create({ group }),
-      () => sessions.change({ group, join: ["n1"] }),
-      () => sessions.subscribe({ group }, new Mirror()),
+      () => groups.get(group),
+      () => groups.create({ group }),
+      () => groups.change({ group, join: ["n1"] }),
+      () => groups.subscribe({ group }, new Mirror()),
     ]) {
       const error = await request().catch((error) => error);
       assert.is(error.reason, "UNAVAILABLE");
       assert.match(error.message, cause);
     }
-    await sessions.change({ group: "good", join: ["n0", "n1"] });
-    const update = await sessions.liveNetwork.update([{ from: "n0", to: "n1", weight: 2 }]);
+    await groups.change({ group: "good", join: ["n0", "n1"] });
+    const update = await groups.liveNetwork.update([{ from: "n0", to: "n1", weight: 2 }]);
     assert.equal(update.affected, ["good"]);
     assert.equal((await rig.store.load(group)).records, records);
-    await sessions.delete(group);
-    assert.is((await sessions.change({ group, join: ["n1"] })).version, 1);
+    await groups.delete(group);
+    assert.is((await groups.change({ group, join: ["n1"] })).version, 1);
     await rig.close();
   });
 }
 
 test("a group that cannot be read at the start is tried again", async () => {
   const rig = await openRig(pathAndIsland(6));
-  await rig.sessions.change({ group, join: ["n0"] });
+  await rig.groups.change({ group, join: ["n0"] });
   rig.intercept.load = () => Promise.reject(new Error("EIO"));
   await rig.restart();
-  assert.is(await reasonOf(rig.sessions.change({ group, join: ["n1"] })), "UNAVAILABLE");
+  assert.is(await reasonOf(rig.groups.change({ group, join: ["n1"] })), "UNAVAILABLE");
   rig.intercept = {};
-  await until(async () => !(await reasonOf(rig.sessions.get(group))));
-  assert.equal((await rig.sessions.get(group)).members, ["n0"]);
+  await until(async () => !(await reasonOf(rig.groups.get(group))));
+  assert.equal((await rig.groups.get(group)).members, ["n0"]);
   await rig.close();
 });
 
 test("a group that can never be read can be deleted", async () => {
   const rig = await openRig(pathAndIsland(6));
-  await rig.sessions.change({ group, join: ["n0"] });
+  await rig.groups.change({ group, join: ["n0"] });
   rig.intercept.load = () => Promise.reject(new Error("EIO"));
   await rig.restart();
-  await rig.sessions.delete(group);
+  await rig.groups.delete(group);
   assert.equal(await rig.store.listGroups(), []);
-  assert.is(await reasonOf(rig.sessions.get(group)), "UNKNOWN_GROUP");
+  assert.is(await reasonOf(rig.groups.get(group)), "UNKNOWN_GROUP");
   await rig.close();
 });
 

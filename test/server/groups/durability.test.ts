@@ -9,7 +9,7 @@ function withRig(title, body) {
   test(title, async () => {
     const rig = await openRig(pathAndIsland(6));
     const mirror = new Mirror();
-    await mirror.follow(rig.sessions, group);
+    await mirror.follow(rig.groups, group);
     await body(rig, mirror);
     await rig.close();
   });
@@ -23,24 +23,24 @@ async function pipeline(count, send) {
 }
 
 const toggle = (rig, count) =>
-  pipeline(count, (at) => rig.sessions.change({ group, [at % 2 ? "leave" : "join"]: ["n1", "n3"] }));
+  pipeline(count, (at) => rig.groups.change({ group, [at % 2 ? "leave" : "join"]: ["n1", "n3"] }));
 
 withRig("nothing shows a version before it is stored", async (rig, mirror) => {
   let store = null;
   rig.intercept.append = (proceed) => new Promise((resolve) => (store = () => resolve(proceed())));
-  const { sessions } = rig;
+  const { groups } = rig;
   let answered = 0;
   const requests = [
-    sessions.change({ group, join: ["n0"], source: "n0", key: "k" }),
-    sessions.change({ group, join: ["n0"], source: "n0", key: "k" }),
-    sessions.change({ group, join: ["n0"] }),
-    sessions.change({ group, leave: ["n0"] }),
-    sessions.get(group),
-    sessions.history({ group }),
-    sessions.subscribe({ group }, new Mirror()),
+    groups.change({ group, join: ["n0"], source: "n0", key: "k" }),
+    groups.change({ group, join: ["n0"], source: "n0", key: "k" }),
+    groups.change({ group, join: ["n0"] }),
+    groups.change({ group, leave: ["n0"] }),
+    groups.get(group),
+    groups.history({ group }),
+    groups.subscribe({ group }, new Mirror()),
   ].map((request) => reasonOf(request).finally(() => answered++));
   await until(() => store);
-  assert.equal([answered, mirror.events, (await sessions.list({})).groups[0].version], [0, [], 0]);
+  assert.equal([answered, mirror.events, (await groups.list({})).groups[0].version], [0, [], 0]);
   store();
   assert.equal((await Promise.all(requests)).filter(Boolean), ["IS_SOURCE"]);
   assert.is(mirror.events.length, 1);
@@ -59,14 +59,13 @@ for (const applied of [false, true]) {
     async (rig, mirror) => {
       const request = { group, join: ["n0", "n2"], key: "k" };
       rig.intercept.append = applied ? (proceed) => proceed().then(failing) : failing;
-      const reasons = await Promise.all(
-        [rig.sessions.change(request), rig.sessions.get(group)].map(reasonOf),
-      );
+      const reasons = await Promise.all([rig.groups.change(request), rig.groups.get(group)].map(reasonOf));
       assert.equal(reasons, ["UNAVAILABLE", "UNAVAILABLE"]);
       rig.intercept = {};
       if (applied) await until(() => mirror.events.length === 1);
-      assert.is((await rig.sessions.get(group)).version, applied ? 1 : 0);
-      assert.is((await rig.sessions.change(request)).version, 1);
+      assert.is((await rig.groups.get(group)).version, applied ? 1 : 0);
+      assert.is((await rig.groups.change(request)).version, 1);
+      await until(() => mirror.events.length > 0);
       assert.equal(
         mirror.events.map((diff) => diff.version),
         [1],
@@ -84,13 +83,13 @@ withRig(
       load: () => failing(loads++),
       readLog: async () => null,
     };
-    assert.is(await reasonOf(rig.sessions.change({ group, join: ["n0"] })), "UNAVAILABLE");
-    assert.is(await reasonOf(rig.sessions.get(group)), "UNAVAILABLE");
+    assert.is(await reasonOf(rig.groups.change({ group, join: ["n0"] })), "UNAVAILABLE");
+    assert.is(await reasonOf(rig.groups.get(group)), "UNAVAILABLE");
     await until(() => loads >= 2);
     delete rig.intercept.load;
     await until(() => mirror.events.length > 0);
     assert.equal(mirror.events, ["reset"]);
-    assertSameTree(mirror.tree, await rig.sessions.get(group));
+    assertSameTree(mirror.tree, await rig.groups.get(group));
   },
 );
 
@@ -98,17 +97,19 @@ withRig("a failed snapshot loses nothing", async (rig, mirror) => {
   let snapshots = 0;
   rig.intercept.saveSnapshot = (proceed) => (snapshots++ === 0 ? failing() : proceed());
   for (let at = 0; snapshots < 2; at++) {
-    await reasonOf(rig.sessions.change({ group, [at % 2 ? "leave" : "join"]: ["n0", "n5"] }));
+    await reasonOf(rig.groups.change({ group, [at % 2 ? "leave" : "join"]: ["n0", "n5"] }));
   }
+  await until(async () => (await rig.groups.get(group)).version === mirror.tree.version);
   await rig.restart();
-  assertSameTree(await rig.sessions.get(group), mirror.tree);
+  assertSameTree(await rig.groups.get(group), mirror.tree);
   assert.is(mirror.events.length, mirror.tree.version);
 });
 
 withRig("a deletion whose reply was lost still reaches subscribers", async (rig, mirror) => {
   rig.intercept.delete = (proceed) => proceed().then(failing);
-  assert.is(await reasonOf(rig.sessions.delete(group)), "UNAVAILABLE");
-  assert.is(await reasonOf(rig.sessions.get(group)), "UNKNOWN_GROUP");
+  assert.is(await reasonOf(rig.groups.delete(group)), "UNAVAILABLE");
+  assert.is(await reasonOf(rig.groups.get(group)), "UNKNOWN_GROUP");
+  await until(() => mirror.events.length > 0);
   assert.equal(mirror.events, ["deleted"]);
 });
 
@@ -119,9 +120,9 @@ withRig("the last 1,000 diffs resume after a restart, and older ones give the tr
   late.state = mirror.state;
   await toggle(rig, 1000);
   await rig.restart();
-  assert.ok((await late.follow(rig.sessions, group)).recovered);
+  assert.ok((await late.follow(rig.groups, group)).recovered);
   assert.equal(late.events, mirror.events.slice(-1000));
-  assert.not((await tooLate.follow(rig.sessions, group)).recovered);
+  assert.not((await tooLate.follow(rig.groups, group)).recovered);
   assertSameTree(tooLate.tree, mirror.tree);
 });
 
@@ -132,15 +133,15 @@ withRig("endless renewals neither grow the log nor push diffs out", async (rig, 
   const saveSnapshot = rig.store.saveSnapshot.bind(rig.store);
   rig.store.saveSnapshot = (...args) => saveSnapshot(...args).then(() => (keepFrom = args[2]));
   await toggle(rig, 10);
-  await pipeline(15_000, (at) => rig.sessions.change({ group, join: ["n0"], ttlMs: 100_000 + at }));
+  await pipeline(15_000, (at) => rig.groups.change({ group, join: ["n0"], ttlMs: 100_000 + at }));
   await rig.restart();
   assert.ok(keepFrom > 9000, `the log is kept from record ${keepFrom}`);
-  assert.ok((await late.follow(rig.sessions, group)).recovered);
+  assert.ok((await late.follow(rig.groups, group)).recovered);
   assert.equal([late.events.length, late.events], [11, mirror.events]);
   rig.clock += 114_998;
-  assert.equal((await rig.sessions.get(group)).members, ["n0"]);
+  assert.equal((await rig.groups.get(group)).members, ["n0"]);
   rig.clock += 1;
-  assert.equal((await rig.sessions.get(group)).members, []);
+  assert.equal((await rig.groups.get(group)).members, []);
 });
 
 withRig(
@@ -155,8 +156,9 @@ withRig(
       await toggle(rig, count);
       assert.is(mirror.events.length, 0);
       mirror.subscription.resume();
+      await until(() => mirror.events.length > 0);
       assert.is(mirror.events.length, expected);
-      assertSameTree(mirror.tree, await rig.sessions.get(group));
+      assertSameTree(mirror.tree, await rig.groups.get(group));
     }
   },
 );

@@ -14,8 +14,8 @@ function withRig(title, body) {
   test(title, async () => {
     const rig = await openRig(pathAndIsland(6));
     const mirror = new Mirror();
-    await mirror.follow(rig.sessions, group);
-    const first = await rig.sessions.change({ group, join: ["n0", "n2"], key: "first" });
+    await mirror.follow(rig.groups, group);
+    const first = await rig.groups.change({ group, join: ["n0", "n2"], key: "first" });
     await body(rig, mirror, first);
     await rig.close();
   });
@@ -33,31 +33,32 @@ for (const [what, request, version] of [
   ["only a hold", { join: ["n0"], holder: "other" }, 2],
 ]) {
   withRig(`losing ${what} puts it back in a new epoch, which lasts`, async (rig, mirror, first) => {
-    await rig.sessions.change({ group, ...request });
+    await rig.groups.change({ group, ...request });
     await loseRecords(rig, 1);
-    assert.is(await reasonOf(rig.sessions.change({ group, join: ["n5"] })), "UNAVAILABLE");
-    const tree = await rig.sessions.get(group);
+    assert.is(await reasonOf(rig.groups.change({ group, join: ["n5"] })), "UNAVAILABLE");
+    const tree = await rig.groups.get(group);
     assert.is.not(tree.epoch, first.epoch);
+    await until(() => mirror.state.epoch === tree.epoch);
     assert.equal([tree.version, mirror.events.at(-1)], [version, "reset"]);
     const late = new Mirror();
     late.state = mirror.state;
-    await rig.sessions.change({ group, join: ["n3"] });
+    await rig.groups.change({ group, join: ["n3"] });
     await rig.restart();
-    assertSameTree(await rig.sessions.get(group), mirror.tree);
-    assert.ok((await late.follow(rig.sessions, group)).recovered);
-    assert.equal(await rig.sessions.change({ group, join: ["n0", "n2"], key: "first" }), first);
-    const { reply } = await rig.sessions.subscribe({ group, since: first }, new Mirror());
+    assertSameTree(await rig.groups.get(group), mirror.tree);
+    assert.ok((await late.follow(rig.groups, group)).recovered);
+    assert.equal(await rig.groups.change({ group, join: ["n0", "n2"], key: "first" }), first);
+    const { reply } = await rig.groups.subscribe({ group, since: first }, new Mirror());
     assert.not(reply.recovered);
   });
 }
 
 withRig("a group that is lost whole is put back in a new epoch", async (rig, mirror, first) => {
   await rig.store.delete(group);
-  await reasonOf(rig.sessions.change({ group, join: ["n5"] }));
+  await reasonOf(rig.groups.change({ group, join: ["n5"] }));
   await until(() => mirror.events.includes("reset"));
   assert.is.not(mirror.tree.epoch, first.epoch);
   await rig.restart();
-  assertSameTree(await rig.sessions.get(group), { ...mirror.tree, members: ["n0", "n2", "n5"] });
+  assertSameTree(await rig.groups.get(group), { ...mirror.tree, members: ["n0", "n2", "n5"] });
 });
 
 withRig("a doubt that the owner can refute keeps the epoch", async (rig, mirror, first) => {
@@ -68,22 +69,22 @@ withRig("a doubt that the owner can refute keeps the epoch", async (rig, mirror,
       return proceed().then(failing);
     },
   };
-  assert.is(await reasonOf(rig.sessions.change({ group, join: ["n5"] })), "UNAVAILABLE");
-  assert.is((await rig.sessions.get(group)).epoch, first.epoch);
+  assert.is(await reasonOf(rig.groups.change({ group, join: ["n5"] })), "UNAVAILABLE");
+  assert.is((await rig.groups.get(group)).epoch, first.epoch);
   assert.not(mirror.events.includes("reset"));
 });
 
 withRig("a new owner in doubt serves nothing until a new epoch is stored", async (rig, _, first) => {
   rig.intercept = { load: doubting, append: failing };
   await rig.restart();
-  assert.is(await reasonOf(rig.sessions.get(group)), "UNAVAILABLE");
+  assert.is(await reasonOf(rig.groups.get(group)), "UNAVAILABLE");
   delete rig.intercept.append;
-  await until(async () => !(await reasonOf(rig.sessions.get(group))));
-  const tree = await rig.sessions.get(group);
+  await until(async () => !(await reasonOf(rig.groups.get(group))));
+  const tree = await rig.groups.get(group);
   assert.is.not(tree.epoch, first.epoch);
   rig.intercept = {};
   await rig.restart();
-  assertSameTree(await rig.sessions.get(group), tree);
+  assertSameTree(await rig.groups.get(group), tree);
 });
 
 async function withDaemon(dataDir, use) {

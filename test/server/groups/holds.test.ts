@@ -11,7 +11,7 @@ const throughSnapshot = (holds, format) =>
   withoutPauses(
     fromStoredHolds(JSON.parse(JSON.stringify(withoutPauses(toStoredHolds(holds.byNode, format))))),
   );
-const membersOf = async (rig) => (await rig.sessions.get(group)).members.sort();
+const membersOf = async (rig) => (await rig.groups.get(group)).members.sort();
 
 test("holds from a snapshot expire on time, though no later record mentions them", () => {
   const holds = new Holds();
@@ -53,18 +53,18 @@ test("a long holder is stored once for a join, a renewal, a leave, an expiry and
       };
     }
     const [leaving, timed, staying] = ["a", "b", "c"].map((letter) => letter.repeat(holderLength));
-    for (const holder of [leaving, staying]) await rig.sessions.change({ group, join: nodes, holder });
-    for (const ttlMs of [1000, 2000]) await rig.sessions.change({ group, join: nodes, holder: timed, ttlMs });
-    await rig.sessions.change({ group, leave: nodes, holder: leaving });
+    for (const holder of [leaving, staying]) await rig.groups.change({ group, join: nodes, holder });
+    for (const ttlMs of [1000, 2000]) await rig.groups.change({ group, join: nodes, holder: timed, ttlMs });
+    await rig.groups.change({ group, leave: nodes, holder: leaving });
     rig.clock += 2000;
-    await rig.sessions.get(group);
+    await rig.groups.get(group);
     await Promise.all(
-      nodes.map((_, at) => rig.sessions.change({ group, leave: [], key: `${at}`.padEnd(400) })),
+      nodes.map((_, at) => rig.groups.change({ group, leave: [], key: `${at}`.padEnd(400) })),
     );
     await rig.restart();
     assert.ok((await rig.store.load(group)).snapshot);
     assert.is((await membersOf(rig)).length, nodes.length);
-    await rig.sessions.change({ group, leave: nodes, holder: staying });
+    await rig.groups.change({ group, leave: nodes, holder: staying });
     assert.equal(await membersOf(rig), []);
     await rig.close();
     return length;
@@ -81,7 +81,7 @@ test("the store is told of a record that needs format 2, and of no other", async
     return append(...args);
   };
   const join = Array.from({ length: 20 }, (_, node) => `n${node}`);
-  for (const holder of ["short", "long".repeat(250)]) await rig.sessions.change({ group, join, holder });
+  for (const holder of ["short", "long".repeat(250)]) await rig.groups.change({ group, join, holder });
   assert.equal(formats, [
     [1, false],
     [2, true],
@@ -93,10 +93,8 @@ test("while the store takes only format 1, holds are written in it, and a join t
   const rig = await openRig(pathAndIsland(2000));
   Object.defineProperty(rig.store, "writableFormat", { value: 1 });
   const join = Array.from({ length: 2000 }, (_, node) => `n${node}`);
-  await rig.sessions.change({ group, join, holder: "h".repeat(100) });
-  const refusal = await rig.sessions
-    .change({ group, join, holder: "h".repeat(1000) })
-    .catch((error) => error);
+  await rig.groups.change({ group, join, holder: "h".repeat(100) });
+  const refusal = await rig.groups.change({ group, join, holder: "h".repeat(1000) }).catch((error) => error);
   assert.match(refusal.message, /needs storage format 2.*upgrade or stop that daemon/);
   await rig.restart();
   assert.not.match(JSON.stringify(await rig.store.load(group)), /holdRuns|format\\":2/);
@@ -104,9 +102,9 @@ test("while the store takes only format 1, holds are written in it, and a join t
 });
 
 test("a token's share of the holds counts over its groups and through a restart", async () => {
-  const rig = await openRig(pathAndIsland(9), { maxTokenHolds: 3 });
+  const rig = await openRig(pathAndIsland(9), { quota: { maxTokenHolds: 3 } });
   const join = (tenant, name, nodes, more) =>
-    reasonOf(rig.sessions.change({ group: name, join: nodes, holder: "h", tenant, ...more }));
+    reasonOf(rig.groups.change({ group: name, join: nodes, holder: "h", tenant, ...more }));
   assert.is(await join("one", "a", ["n0", "n1"]), undefined);
   await rig.restart();
   assert.is(await join("one", "b", ["n0", "n1"]), "LIMIT");
@@ -116,7 +114,7 @@ test("a token's share of the holds counts over its groups and through a restart"
   assert.is(await join("one", "b", ["n2", "n3"], { holder: undefined }), undefined);
   assert.is(await join("two", "b", ["n4", "n5", "n6"]), undefined);
   assert.is(await join("one", "a", ["n2"], { leave: ["n1"] }), undefined);
-  await rig.sessions.delete("a");
+  await rig.groups.delete("a");
   assert.is(await join("one", "c", ["n0", "n1"]), undefined);
   await rig.close();
 });
@@ -130,10 +128,10 @@ const INTERRUPTIONS = {
   "a failure of the store": async (rig) => {
     rig.intercept.append = () => Promise.reject(new Error("the store is away"));
     rig.intercept.load = rig.intercept.append;
-    assert.is(await reasonOf(rig.sessions.change({ group, join: ["n1"], ttlMs: 1500 })), "UNAVAILABLE");
+    assert.is(await reasonOf(rig.groups.change({ group, join: ["n1"], ttlMs: 1500 })), "UNAVAILABLE");
     rig.clock += 60_000;
     rig.intercept = {};
-    await until(async () => !(await reasonOf(rig.sessions.get(group))));
+    await until(async () => !(await reasonOf(rig.groups.get(group))));
   },
   "a write that stalls": async (rig) => {
     rig.intercept.append = async (proceed) => {
@@ -142,7 +140,7 @@ const INTERRUPTIONS = {
       rig.clock += 60_000;
       return proceed();
     };
-    await rig.sessions.change({ group, join: ["n1"], ttlMs: 1500 });
+    await rig.groups.change({ group, join: ["n1"], ttlMs: 1500 });
   },
   "a pause of the process": async (rig) => {
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 700);
@@ -153,8 +151,8 @@ const INTERRUPTIONS = {
 for (const [what, interrupt] of Object.entries(INTERRUPTIONS)) {
   test(`after ${what}, a hold has its ttlMs to be renewed, and then ends`, async () => {
     const rig = await openRig(pathAndIsland(4));
-    await rig.sessions.change({ group, join: ["n0"] });
-    await rig.sessions.change({ group, join: ["n1"], ttlMs: 1000 });
+    await rig.groups.change({ group, join: ["n0"] });
+    await rig.groups.change({ group, join: ["n1"], ttlMs: 1000 });
     await interrupt(rig);
     assert.equal(await membersOf(rig), ["n0", "n1"]);
     rig.clock += 999;

@@ -1,7 +1,6 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { seededRandom } from "../../../core/graph/random.ts";
-import { Session } from "../../../server/groups/session.ts";
 import { KeyTable } from "../../../server/groups/state/key-table.ts";
 import { KEY_LIFETIME_MS } from "../../../server/groups/state/request-keys.ts";
 import { openRig, pathAndIsland, reasonOf } from "../../support/groups.ts";
@@ -45,48 +44,45 @@ test("digests are stored, and so never change", () => {
 
 test("a request that changed nothing keeps its first result, through snapshots and restarts", async () => {
   const rig = await openRig(pathAndIsland(6));
-  await rig.sessions.change({ group, join: ["n0"] });
+  await rig.groups.change({ group, join: ["n0"] });
   const request = { group, leave: ["n1"], key: "idle" };
-  const first = await rig.sessions.change(request);
+  const first = await rig.groups.change(request);
   await Promise.all(
     Array.from({ length: 601 }, (_, at) =>
-      rig.sessions.change({ group, [at % 2 ? "leave" : "join"]: ["n1"], key: `k${at}` }),
+      rig.groups.change({ group, [at % 2 ? "leave" : "join"]: ["n1"], key: `k${at}` }),
     ),
   );
   await rig.restart();
   assert.ok((await rig.store.load(group)).snapshot);
-  assert.equal(await rig.sessions.change(request), first);
-  assert.is((await rig.sessions.get(group)).members.length, 2);
+  assert.equal(await rig.groups.change(request), first);
+  assert.is((await rig.groups.get(group)).members.length, 2);
   await rig.close();
 });
 
 test("at a limit, new keys and holds are refused and none is forgotten", async () => {
-  const rig = await openRig(pathAndIsland(6));
-  const context = { ...rig.sessions.context, maxKeys: 2, maxHolds: 2 };
-  const [a, b] = ["a", "b"].map((name) => new Session(context, name, () => {}));
-  const first = await a.change({ group: "a", join: ["n0"], key: "1" });
-  await b.change({ group: "b", join: ["n0"], key: "2" });
-  assert.is(await reasonOf(a.change({ group: "a", join: ["n1"], key: "3" })), "LIMIT");
-  assert.equal(await a.change({ group: "a", join: ["n0"], key: "1" }), first);
+  const rig = await openRig(pathAndIsland(6), { quota: { maxKeys: 2, maxHolds: 2 } });
+  const first = await rig.groups.change({ group: "a", join: ["n0"], key: "1" });
+  await rig.groups.change({ group: "b", join: ["n0"], key: "2" });
+  assert.is(await reasonOf(rig.groups.change({ group: "a", join: ["n1"], key: "3" })), "LIMIT");
+  assert.equal(await rig.groups.change({ group: "a", join: ["n0"], key: "1" }), first);
   rig.clock += KEY_LIFETIME_MS + 1;
-  await a.change({ group: "a", join: ["n1"], key: "3" });
+  await rig.groups.change({ group: "a", join: ["n1"], key: "3" });
 
   const held = { group: "a", join: ["n2", "n3"], holder: "h", ttlMs: 1e6 };
-  await a.change(held);
-  const another = () => b.change({ group: "b", join: ["n2"], holder: "h" });
+  await rig.groups.change(held);
+  const another = () => rig.groups.change({ group: "b", join: ["n2"], holder: "h" });
   assert.is(await reasonOf(another()), "LIMIT");
-  await a.change({ ...held, ttlMs: 2e6 });
-  await a.change({ group: "a", leave: ["n2"], holder: "h" });
+  await rig.groups.change({ ...held, ttlMs: 2e6 });
+  await rig.groups.change({ group: "a", leave: ["n2"], holder: "h" });
   await another();
 
-  const inFlight = reasonOf(a.change({ group: "a", join: ["n5"] }));
+  const { owned } = rig.groups;
   const { records } = await rig.store.load("b");
-  const neverWritten = reasonOf(b.change({ group: "b", join: ["n5"] }));
-  b.abandon();
-  assert.equal([await inFlight, await neverWritten], [undefined, "UNAVAILABLE"]);
+  const neverWritten = reasonOf(rig.groups.change({ group: "b", join: ["n5"] }));
+  await owned.drop(0, "abandon");
+  assert.is(await neverWritten, "UNAVAILABLE");
   assert.equal((await rig.store.load("b")).records, records);
-  await a.change({ group: "a", join: ["n2"], holder: "h" });
-  await a.close();
+  await rig.groups.change({ group: "c", join: ["n2", "n3"], holder: "h" });
   await rig.close();
 });
 

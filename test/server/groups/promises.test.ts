@@ -127,9 +127,9 @@ for (let seed = 1; seed <= 12; seed++) {
     const rig = await openRig(graph);
     const model = new Model(allDistances(graph));
     const [live, returning] = [new Mirror(), new Mirror()];
-    const { epoch } = await live.follow(rig.sessions, group);
-    await returning.follow(rig.sessions, group);
-    await rig.sessions.unsubscribe(group, returning);
+    const { epoch } = await live.follow(rig.groups, group);
+    await returning.follow(rig.groups, group);
+    await rig.groups.unsubscribe(group, returning);
 
     for (let step = 0; step < 300; step++) {
       rig.clock += randomBelow(random, 10_000);
@@ -147,8 +147,8 @@ for (let seed = 1; seed <= 12; seed++) {
       const reasons = isRetry ? (isReuse ? ["KEY_REUSED"] : []) : model.change(request, rig.clock);
       // The read is pipelined behind the write.
       const [outcome, tree] = await Promise.all([
-        rig.sessions.change(request).catch((error) => error),
-        rig.sessions.get(group),
+        rig.groups.change(request).catch((error) => error),
+        rig.groups.get(group),
       ]);
 
       if (reasons.length > 0) assert.ok(reasons.includes(outcome.reason), `step ${step}: ${reasons}`);
@@ -165,16 +165,16 @@ for (let seed = 1; seed <= 12; seed++) {
       assertSameTree(live.tree, tree);
 
       if (random() < 0.03) {
-        const history = await rig.sessions.history({ group });
+        const history = await rig.groups.history({ group });
         await rig.restart();
         model.restart(rig.clock);
-        assertSameTree(await rig.sessions.get(group), tree);
-        assert.equal(await rig.sessions.history({ group }), history);
-        assert.ok((await live.follow(rig.sessions, group)).recovered);
+        assertSameTree(await rig.groups.get(group), tree);
+        assert.equal(await rig.groups.history({ group }), history);
+        assert.ok((await live.follow(rig.groups, group)).recovered);
       }
     }
 
-    assert.ok((await returning.follow(rig.sessions, group)).recovered);
+    assert.ok((await returning.follow(rig.groups, group)).recovered);
     assert.equal(returning.events, live.events);
     assert.is(live.events.length, model.version);
     for (const { added, removed } of live.events) {

@@ -1,11 +1,11 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
+import { ITEMS_PER_PAUSE } from "../../../core/graph/pausing.ts";
 import { applyDiff, fromTree, toTree } from "../../../core/protocol/tree-state.ts";
-import { Feed } from "../../../server/groups/audience.ts";
 import { fromTreeInSteps } from "../../../server/groups/state/in-steps.ts";
+import { Subscription } from "../../../server/groups/subscriptions/subscription.ts";
 import { jsonOf, readTree } from "../../../server/groups/whole-tree.ts";
-import { ITEMS_PER_STEP, runSteps } from "../../../server/runtime/scheduler.ts";
-import { assertSameTree, Mirror, openRig, pathAndIsland, until } from "../../support/groups.ts";
+import { assertSameTree, Mirror, openRig, pathAndIsland, runtime } from "../../support/groups.ts";
 
 const group = "g";
 const nodes = Array.from({ length: 6000 }, (_, node) => `n${node}`);
@@ -42,15 +42,18 @@ test("busy queues share one slice, and take turns", async () => {
       yield;
     }
   }
-  assert.ok((await turnsDuring(Promise.all([runSteps(work("a")), runSteps(work("b"))]))) >= 6);
+  assert.ok(
+    (await turnsDuring(Promise.all([runtime.scheduler.run(work("a")), runtime.scheduler.run(work("b"))]))) >=
+      6,
+  );
   assert.equal(events.join(""), "ababab");
 });
 
 test("a large tree is restored, listed and serialised in steps, to the same result", async () => {
-  const stepCount = Math.floor((2 * nodes.length) / ITEMS_PER_STEP) - 1;
-  const restoring = runSteps(fromTreeInSteps(path));
+  const stepCount = Math.floor((2 * nodes.length) / ITEMS_PER_PAUSE) - 1;
+  const restoring = runtime.scheduler.run(fromTreeInSteps(path));
   assert.ok((await turnsDuring(restoring)) >= stepCount);
-  const reading = readTree(await restoring);
+  const reading = readTree(await restoring, runtime.scheduler);
   assert.ok((await turnsDuring(reading)) >= 2 * stepCount);
   const tree = await reading;
   assertSameTree(tree, path);
@@ -58,19 +61,17 @@ test("a large tree is restored, listed and serialised in steps, to the same resu
   assert.equal(JSON.parse(jsonOf({ recovered: false, tree })), { recovered: false, tree });
 });
 
-test("diffs wait behind a large reset, and a cancelled one is never sent", async () => {
+test("diffs that come while a reset is being read wait behind it, and a cancelled one is never sent", () => {
   const [mirror, cancelled] = [new Mirror(), new Mirror()];
-  const feeds = [new Feed(group, cancelled), new Feed(group, mirror)];
-  const state = fromTree(path);
   const diff = { ...position, version: 8, time: 0, joined: [], left: ["n5"], added: [], removed: [] };
-  const next = applyDiff(state, diff);
-  for (const feed of feeds) {
-    feed.resume();
-    feed.sendReset(state);
-    feed.sendDiff(JSON.stringify(diff), next);
+  const next = applyDiff(fromTree(path), diff);
+  const heard = [["owner", { kind: "diff", epoch: "e", version: 8, json: JSON.stringify(diff) }]];
+  for (const subscriber of [cancelled, mirror]) {
+    const subscription = new Subscription(group, subscriber, () => {});
+    subscription.resume();
+    if (subscriber === cancelled) subscription.end(false);
+    subscription.startAt({ ...position, recovered: false, missed: [], owner: "owner" }, 0, path, heard);
   }
-  feeds[0].cancel();
-  await until(() => mirror.events.length === 2);
   assert.equal([mirror.events, cancelled.events], [["reset", diff], []]);
   assertSameTree(mirror.tree, toTree(next));
 });
@@ -78,15 +79,15 @@ test("diffs wait behind a large reset, and a cancelled one is never sent", async
 test("another group is served while a large one is joined, read and subscribed to", async () => {
   const rig = await openRig(pathAndIsland(nodes.length));
   const mirror = new Mirror();
-  await rig.sessions.create({ group: "other" });
+  await rig.groups.create({ group: "other" });
   for (const start of [
-    () => rig.sessions.change({ group, join: nodes }),
-    () => rig.sessions.get(group),
-    () => mirror.follow(rig.sessions, group),
+    () => rig.groups.change({ group, join: nodes }),
+    () => rig.groups.get(group),
+    () => mirror.follow(rig.groups, group),
   ]) {
     const finished = [];
     const large = start().then(() => finished.push("large"));
-    for (let count = 0; count < 3; count++) finished.push((await rig.sessions.get("other")).group);
+    for (let count = 0; count < 3; count++) finished.push((await rig.groups.get("other")).group);
     await large;
     assert.equal(finished, ["other", "other", "other", "large"]);
   }
@@ -99,8 +100,8 @@ test("a subscriber that arrives amid one append's updates gets just the later on
   Reflect.deleteProperty(performance, "now");
   const rig = await openRig(pathAndIsland(8));
   const mirror = new Mirror();
-  const join = (node) => rig.sessions.change({ group, join: [node] });
-  await Promise.all([join("n0"), join("n1"), mirror.follow(rig.sessions, group), join("n2"), join("n3")]);
+  const join = (node) => rig.groups.change({ group, join: [node] });
+  await Promise.all([join("n0"), join("n1"), mirror.follow(rig.groups, group), join("n2"), join("n3")]);
   assert.equal(
     mirror.events.map(({ version }) => version),
     [3, 4],

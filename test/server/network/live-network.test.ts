@@ -2,8 +2,10 @@ import pino from "pino";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { seededRandom } from "../../../core/graph/random.ts";
+import { openIndex } from "../../../core/index/network-index.ts";
 import { FULL_GRANT } from "../../../server/api/access/grant.ts";
 import { Api } from "../../../server/api/rpc/api.ts";
+import { buildIndexInWorker } from "../../../server/jobs/index/build-index.ts";
 import { assertSameTree, Mirror, openRig, pathAndIsland, reasonOf, until } from "../../support/groups.ts";
 import { graphOf, randomPoints } from "../../support/networks.ts";
 import { HeldBuilds } from "./support.ts";
@@ -25,12 +27,12 @@ function rigTest(name, topology, body) {
     const rig = await openRig(topology, { buildIndex: builds.buildIndex, logger });
     const call = async (method, params) => {
       const api = new Api();
-      api.open({ groups: rig.sessions, liveNetwork: rig.sessions.liveNetwork, networkInfo: {} });
+      api.open({ groups: rig.groups, liveNetwork: rig.groups.liveNetwork, networkInfo: {} });
       return api.call(method, params, { grant: FULL_GRANT });
     };
     const update = (...links) => call("network.update", { links });
-    const change = (request) => rig.sessions.change({ group: "g", ...request });
-    const get = () => rig.sessions.get("g");
+    const change = (request) => rig.groups.change({ group: "g", ...request });
+    const get = () => rig.groups.get("g");
     await body({ rig, builds, warnings, call, update, change, get }).finally(rig.close);
   });
 }
@@ -44,9 +46,9 @@ rigTest("a tree goes round a failure, and back once the link returns", ring(), a
   assert.equal(await t.call("network.info"), { revision: 1, linkCount: 3, componentCount: 1 });
   assert.equal((await t.call("network.changes")).links, [{ ...down(0, 1), weight: 1, fileWeight: 1 }]);
   assert.equal(await t.update(down(0, 1, false)), { revision: 2, affected: [] });
-  await until(() => t.rig.sessions.isSettled);
+  await until(() => t.rig.groups.owned.isSettled);
   assert.is((await t.get()).cost, 2);
-  assert.is((await t.rig.sessions.get("other")).version, 1);
+  assert.is((await t.rig.groups.get("other")).version, 1);
   assert.equal(await t.call("network.changes"), { revision: 2, links: [] });
 });
 
@@ -105,7 +107,7 @@ rigTest(
 );
 
 rigTest("an index that is outdated when built still serves queries and improves trees", ring(), async (t) => {
-  const { liveNetwork } = t.rig.sessions;
+  const { liveNetwork } = t.rig.groups;
   await t.change({ join: ids(0, 1) });
   await t.update({ from: "n0", to: "n1", weight: 1e6 });
   const asked = liveNetwork.watchIndex();
@@ -113,7 +115,7 @@ rigTest("an index that is outdated when built still serves queries and improves 
   await t.update({ from: "n2", to: "n3", weight: 2 });
   const askedLater = liveNetwork.watchIndex();
   assert.is(asked(), null);
-  t.builds.settle(t.rig.sessions);
+  t.builds.settle(t.rig.groups);
   await until(async () => (await t.get()).cost === 13);
   assert.equal([asked().metric.distance(0, 1), askedLater(), liveNetwork.view.index], [12, null, null]);
 });
@@ -154,11 +156,11 @@ rigTest("a flapping link costs one rebuild, and joins go on during it", ring(), 
   await until(() => t.builds.startedCount === 1);
   for (let flap = 0; flap < 40; flap++) await t.update(down(0, 1, flap % 2 === 1));
   assert.is((await t.change({ join: ids(0, 1) })).cost, 12);
-  assert.not(t.rig.sessions.isSettled);
-  await until(() => t.builds.settle(t.rig.sessions));
+  assert.not(t.rig.groups.owned.isSettled);
+  await until(() => t.builds.settle(t.rig.groups));
   for (let flap = 0; flap < 4; flap++) {
     await t.update(down(0, 1, flap % 2 === 1));
-    assert.ok(t.rig.sessions.liveNetwork.view.index);
+    assert.ok(t.rig.groups.liveNetwork.view.index);
   }
   assert.is(t.builds.startedCount, 1);
 });
@@ -167,7 +169,7 @@ rigTest("many changes during a rebuild cost one more", ring(), async (t) => {
   await t.update(down(0, 1));
   await until(() => t.builds.startedCount === 1);
   await Promise.all([2, 3, 4, 5].map((weight) => t.update({ from: "n0", to: "n2", weight })));
-  await until(() => t.builds.settle(t.rig.sessions));
+  await until(() => t.builds.settle(t.rig.groups));
   assert.is(t.builds.startedCount, 2);
   assert.is((await t.change({ join: ids(0, 2) })).cost, 5);
 });
@@ -187,7 +189,7 @@ rigTest("a repair that was never stored is made on loading, before any request",
   delete t.rig.intercept.append;
   await t.rig.open();
   // Listing does not touch the session, so only its loading can have repaired the tree.
-  const [{ version, cost }] = (await t.rig.sessions.list({})).groups;
+  const [{ version, cost }] = (await t.rig.groups.list({})).groups;
   assert.equal({ version, cost }, { version: 2, cost: 11 });
 });
 
@@ -195,7 +197,7 @@ rigTest("groups and link changes are carried onto an edited map", ring(), async 
   await t.change({ join: ids(0, 2, 3), source: "n1" });
   await t.update({ from: "n1", to: "n3", weight: 50 }, down(0, 3));
   const mirror = new Mirror();
-  await mirror.follow(t.rig.sessions, "g");
+  await mirror.follow(t.rig.groups, "g");
   await t.rig.editMap(
     graphOf(3, [
       [2, 1, 4],
@@ -204,7 +206,7 @@ rigTest("groups and link changes are carried onto an edited map", ring(), async 
     ]),
     ids(3, 2, 0),
   );
-  assert.ok((await mirror.follow(t.rig.sessions, "g")).recovered);
+  assert.ok((await mirror.follow(t.rig.groups, "g")).recovered);
   const [{ left, source, cost }] = mirror.events;
   assert.equal({ left, source, cost }, { left: ["n1"], source: null, cost: 6 });
   assertSameTree(mirror.tree, await t.get());
@@ -232,11 +234,13 @@ rigTest(
 );
 
 test("the index is rebuilt in a worker, and trees then use an added link", async () => {
-  const rig = await openRig(pathAndIsland(9));
-  await rig.sessions.change({ group: "g", join: ids(0, 8) });
-  await rig.sessions.liveNetwork.update([{ from: "n1", to: "n7", weight: 0.5 }]);
-  await until(() => rig.sessions.isSettled);
-  assert.is((await rig.sessions.get("g")).cost, 2.5);
+  const buildIndex = async (graph, signal) =>
+    openIndex(graph, (await buildIndexInWorker(graph, { signal })).data);
+  const rig = await openRig(pathAndIsland(9), { buildIndex });
+  await rig.groups.change({ group: "g", join: ids(0, 8) });
+  await rig.groups.liveNetwork.update([{ from: "n1", to: "n7", weight: 0.5 }]);
+  await until(() => rig.groups.owned.isSettled);
+  assert.is((await rig.groups.get("g")).cost, 2.5);
   await rig.close();
 });
 

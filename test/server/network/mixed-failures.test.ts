@@ -55,7 +55,7 @@ class Trial {
   weight = () => this.below(40) / 3;
 
   follow() {
-    return Promise.all(this.groups.map(({ name, mirror }) => mirror.follow(this.rig.sessions, name)));
+    return Promise.all(this.groups.map(({ name, mirror }) => mirror.follow(this.rig.groups, name)));
   }
 
   areJoined(one, other) {
@@ -78,7 +78,7 @@ class Trial {
     const joins = !isLeave && source !== null && !members.has(node);
     const isApart = joins && members.size > 0 && !this.areJoined(node, servedIn(tree)[0]);
     const refusal = isApart ? "UNREACHABLE" : isLeave && node === group.source ? "IS_SOURCE" : undefined;
-    assert.is(await reasonOf(this.rig.sessions.change({ group: name, ...request })), refusal);
+    assert.is(await reasonOf(this.rig.groups.change({ group: name, ...request })), refusal);
     if (isApart) seen.refused++;
     if (refusal) return;
     if (joins) members.add(node);
@@ -109,7 +109,7 @@ class Trial {
 
   async changeLinks() {
     const eventCounts = this.groups.map(({ mirror }) => mirror.events.length);
-    const { affected } = await this.rig.sessions.liveNetwork.update(this.drawUpdates());
+    const { affected } = await this.rig.groups.liveNetwork.update(this.drawUpdates());
     const mirrored = this.groups.map(({ mirror }) => mirror.tree);
     this.groups.forEach(({ name, tree, source, mirror, wasSettled }, at) => {
       const after = mirrored[at];
@@ -139,21 +139,21 @@ class Trial {
   }
 
   async settle() {
-    await until(() => this.builds.settle(this.rig.sessions));
+    await until(() => this.builds.settle(this.rig.groups));
     await this.expectOnlySavings();
   }
 
   async restart() {
-    const changes = this.rig.sessions.liveNetwork.listChanges();
+    const changes = this.rig.groups.liveNetwork.listChanges();
     await this.rig.restart();
-    assert.equal(this.rig.sessions.liveNetwork.listChanges(), changes);
+    assert.equal(this.rig.groups.liveNetwork.listChanges(), changes);
     for (const reply of await this.follow()) assert.ok(reply.recovered);
     await this.expectOnlySavings();
   }
 
   async expectOnlySavings() {
     for (const { name, tree, mirror } of this.groups) {
-      const now = await this.rig.sessions.get(name);
+      const now = await this.rig.groups.get(name);
       if (now.version === tree.version) assertSameTree(now, tree);
       for (const diff of mirror.events.filter(({ version }) => version > tree.version)) {
         assert.ok(diff.cost < mirror.costBefore.get(diff.version));
@@ -166,7 +166,7 @@ class Trial {
   async crashWhileRepairing() {
     let allowed = this.below(3);
     this.rig.intercept.append = (proceed) => (allowed-- > 0 ? proceed() : Promise.reject(new Error("crash")));
-    await reasonOf(this.rig.sessions.liveNetwork.update(this.drawUpdates()));
+    await reasonOf(this.rig.groups.liveNetwork.update(this.drawUpdates()));
     await this.rig.close();
     this.rig.intercept.append = undefined;
     await this.rig.open();
@@ -174,9 +174,9 @@ class Trial {
   }
 
   async check() {
-    const wasSettled = this.rig.sessions.isSettled || !this.rig.sessions.liveNetwork.view.index;
+    const wasSettled = this.rig.groups.owned.isSettled || !this.rig.groups.liveNetwork.view.index;
     for (const group of this.groups) {
-      const [tree, copy] = await this.rig.sessions.get(group.name).then((read) => [read, group.mirror.tree]);
+      const [tree, copy] = await this.rig.groups.get(group.name).then((read) => [read, group.mirror.tree]);
       if (copy.version === tree.version) assertSameTree(copy, tree);
       else assert.ok(copy.version > tree.version);
       assert.equal(tree.members.toSorted(), [...group.members].sort());

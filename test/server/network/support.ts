@@ -21,9 +21,9 @@ export class HeldBuilds {
       signal.addEventListener("abort", abort);
     });
 
-  /** Ends the builds under way, and tells whether the sessions have nothing left to do. */
-  settle(sessions) {
+  /** Ends the builds under way, and tells whether the groups have nothing left to do. */
+  settle(groups) {
     for (const finish of [...this.pending]) finish();
-    return sessions.isSettled;
+    return groups.owned.isSettled;
   }
 }
