@@ -49,7 +49,7 @@ export class Salvage {
     this.holdings.delete(bucket);
     // After a load that failed, what is kept already is all that there is.
     if (holding && how === "abandon") {
-      const groups = known.then((all) => new Map(all.map((one) => [one.stored.tree.group, one])));
+      const groups = known.then((all) => new Map(all.map((one) => [one.group, one])));
       this.remainsByBucket.set(bucket, { ...holding, groups, roundCount: 0 });
     }
     await known;

@@ -6,17 +6,19 @@ import { isDamage, readGroup } from "../log/read-group.ts";
 import { createdFacts, type Facts, joinRecord } from "../log/stored-format.ts";
 import type { GroupState } from "../state/group-state.ts";
 import type { MachineContext, Moment } from "./signals.ts";
-import type { LogEnd, StoreLink } from "./store-link.ts";
+import type { StoreLink } from "./store-link.ts";
 
 const FIRST_RETRY_MS = 50;
 const MAX_RETRY_MS = 1000;
 
 /** What a daemon knows of a group that it has served, beyond what the store may have. */
 export interface Remembered {
+  readonly group: string;
   /** It may be ahead of what was stored. Null when the group may have been deleted. */
   readonly state: GroupState | null;
   /** The most that was acknowledged or shown. */
-  readonly stored: LogEnd;
+  readonly epoch: string;
+  readonly sequence: number;
 }
 
 /** Loads a group, at first and after each failure of the store, and decides whether its epoch can go on. */
@@ -41,9 +43,10 @@ export class Recovery {
   }
 
   remember(current: GroupState | null): Remembered | null {
-    const stored = this.link.stored ?? this.inherited?.stored;
-    if (!stored) return null;
-    return { stored, state: this.link.mayHaveDeleted ? null : (current ?? this.inherited?.state ?? null) };
+    const { group, stored, mayHaveDeleted } = this.link;
+    const shown = stored ? { epoch: stored.tree.epoch, sequence: stored.sequence } : this.inherited;
+    const state = mayHaveDeleted ? null : (current ?? this.inherited?.state ?? null);
+    return shown && { ...shown, group, state };
   }
 
   /** For a deletion, which needs none of the group's data. */
@@ -72,7 +75,7 @@ export class Recovery {
     if (this.isAbandoned) throw link.failure;
     if (this.hasFailed) link.note("info", "reloaded the group");
     [link.failure, link.mayHaveDeleted, this.failedCount] = [null, false, 0];
-    this.inherited = remembered;
+    this.inherited = remembered && { ...remembered, state: this.damage && remembered.state };
     if (this.damage) return null;
     return yield* this.reconcile(found, stored?.mayHaveLostWrites ?? false, remembered, moment());
   }
@@ -97,8 +100,8 @@ export class Recovery {
     moment: Moment,
   ): Pausing<GroupState | null> {
     const { link } = this;
-    const isSameEpoch = found !== null && found.tree.epoch === remembered?.stored.tree.epoch;
-    const isWhole = isSameEpoch && found.sequence >= remembered.stored.sequence;
+    const isSameEpoch = found !== null && found.tree.epoch === remembered?.epoch;
+    const isWhole = isSameEpoch && found.sequence >= remembered.sequence;
     if (remembered?.state && !isWhole) return yield* this.putBack(remembered.state, moment);
     if (!found || (!isInDoubt && isWhole === isSameEpoch)) {
       link.stored = found && { tree: found.tree, sequence: found.sequence };

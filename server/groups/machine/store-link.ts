@@ -6,7 +6,7 @@ import type { GroupState, SnapshotText } from "../state/group-state.ts";
 import type { GroupWrite, Held, Output, StoreAnswer, StoreQuestion } from "./signals.ts";
 
 /** Where a group stands after a record. */
-export interface LogEnd {
+interface LogEnd {
   readonly tree: TreeState;
   readonly sequence: number;
 }

@@ -42,34 +42,28 @@ test("both formats of a snapshot give the same holds back", () => {
 
 test("a long holder is stored once for a join, a renewal, a leave, an expiry and a snapshot", async () => {
   const nodes = Array.from({ length: 2000 }, (_, node) => `n${node}`);
-  const storedLength = async (holderLength) => {
-    const rig = await openRig(pathAndIsland(nodes.length));
-    let length = 0;
-    for (const method of ["append", "saveSnapshot"]) {
-      const write = rig.store[method].bind(rig.store);
-      rig.store[method] = (...args) => {
-        length += JSON.stringify(args).length;
-        return write(...args);
-      };
-    }
-    const [leaving, timed, staying] = ["a", "b", "c"].map((letter) => letter.repeat(holderLength));
-    for (const holder of [leaving, staying]) await rig.groups.change({ group, join: nodes, holder });
-    for (const ttlMs of [1000, 2000]) await rig.groups.change({ group, join: nodes, holder: timed, ttlMs });
-    await rig.groups.change({ group, leave: nodes, holder: leaving });
-    rig.clock += 2000;
-    await rig.groups.get(group);
-    await Promise.all(
-      nodes.map((_, at) => rig.groups.change({ group, leave: [], key: `${at}`.padEnd(400) })),
-    );
-    await rig.restart();
-    assert.ok((await rig.store.load(group)).snapshot);
-    assert.is((await membersOf(rig)).length, nodes.length);
-    await rig.groups.change({ group, leave: nodes, holder: staying });
-    assert.equal(await membersOf(rig), []);
-    await rig.close();
-    return length;
-  };
-  assert.ok((await storedLength(1024)) < 1.2 * (await storedLength(8)));
+  const rig = await openRig(pathAndIsland(nodes.length));
+  const [leaving, timed, staying] = ["a", "b", "c"].map((letter) => letter.repeat(1024));
+  const texts = [];
+  const [append, saveSnapshot] = [rig.store.append.bind(rig.store), rig.store.saveSnapshot.bind(rig.store)];
+  rig.store.append = (...args) => texts.push(...args[2]) && append(...args);
+  rig.store.saveSnapshot = (...args) => texts.push(args[1].text) && saveSnapshot(...args);
+  for (const holder of [leaving, staying]) await rig.groups.change({ group, join: nodes, holder });
+  for (const ttlMs of [1000, 2000]) await rig.groups.change({ group, join: nodes, holder: timed, ttlMs });
+  await rig.groups.change({ group, leave: nodes, holder: leaving });
+  rig.clock += 2000;
+  // Enough log that a snapshot falls due.
+  await Promise.all(nodes.map((node) => rig.groups.change({ group, leave: [], key: node.padEnd(400) })));
+  await rig.restart();
+  assert.ok((await rig.store.load(group)).snapshot.text.includes(staying));
+  const counts = texts.flatMap((text) =>
+    [leaving, timed, staying].map((holder) => text.split(holder).length - 1),
+  );
+  assert.is(Math.max(...counts), 1);
+  assert.is((await membersOf(rig)).length, nodes.length);
+  await rig.groups.change({ group, leave: nodes, holder: staying });
+  assert.equal(await membersOf(rig), []);
+  await rig.close();
 });
 
 test("the store is told of a record that needs format 2, and of no other", async () => {
