@@ -1,6 +1,6 @@
 import type { Logger } from "pino";
 import { withinDeadline } from "./connection.ts";
-import type { Homes } from "./homes.ts";
+import type { Homes } from "../shared/homes.ts";
 import { originKey } from "./keys.ts";
 import { DESCRIBE_SERVER, type ServerFacts } from "./lease-scripts.ts";
 import { SharedCall } from "./shared-call.ts";

@@ -1,7 +1,7 @@
 import { FIRST_FORMAT } from "../manifest.ts";
 import { packTexts, unpackTexts } from "../payload.ts";
 import type { NetworkWrite, StoredNetwork } from "../store.ts";
-import type { Homes } from "./homes.ts";
+import type { Homes } from "../shared/homes.ts";
 import { MANIFEST_KEY, NETWORK_KEY, STORE_PREFIX } from "./keys.ts";
 
 type Reading = [

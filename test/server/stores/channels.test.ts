@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { test } from "uvu";
-import { Channels } from "../../../server/stores/redis/channels.ts";
+import { Channels } from "../../../server/stores/shared/channels.ts";
 
 const ACTIONS = ["send", "send", "deliver", "deliver", "lose", "repeat", "tick", "break"];
 

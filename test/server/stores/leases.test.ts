@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "uvu";
-import { placeBuckets } from "../../../server/stores/redis/placement.ts";
+import { placeBuckets } from "../../../server/stores/shared/placement.ts";
 import { startRedis } from "../../support/redis.ts";
 import { eventually, startChild, UNAVAILABLE } from "./helpers.ts";
 import { closePeers, GROUPS, groupsOf, loadAsOwner, openPeer, startRelay, untilSettled } from "./peers.ts";

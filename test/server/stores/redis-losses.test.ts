@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import { test } from "uvu";
-import { Holdings } from "../../../server/stores/redis/holdings.ts";
+import { Holdings } from "../../../server/stores/shared/past-holdings.ts";
 import { hasRedis, startRedis } from "../../support/redis.ts";
 import { eventually } from "./helpers.ts";
 import { closePeers, openPeer, startRelay, untilSettled } from "./peers.ts";

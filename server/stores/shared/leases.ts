@@ -1,10 +1,10 @@
 import type { SinceLastHeld } from "../coordinator.ts";
 import { unavailable } from "../faults.ts";
-import type { Durability } from "./durability.ts";
-import { Holdings, type Taking } from "./holdings.ts";
+import type { Durability } from "../redis/durability.ts";
+import { Holdings, type Taking } from "./past-holdings.ts";
 import type { Homes } from "./homes.ts";
-import { leaseKey, originKey } from "./keys.ts";
-import type { Loss } from "./lease-scripts.ts";
+import { leaseKey, originKey } from "../redis/keys.ts";
+import type { Loss } from "../redis/lease-scripts.ts";
 import { goesOnFrom, Origins, type SightingReply, sightingOf } from "./origins.ts";
 
 export interface Lease extends Taking {

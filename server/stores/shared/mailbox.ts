@@ -1,5 +1,5 @@
-import { type Client, type Connections, runScript, withinDeadline } from "./connection.ts";
-import { channelOf, DAEMONS_KEY } from "./keys.ts";
+import { type Client, type Connections, runScript, withinDeadline } from "../redis/connection.ts";
+import { channelOf, DAEMONS_KEY } from "../redis/keys.ts";
 
 const SILENT_TICKS_BEFORE_REOPENING = 6;
 

@@ -1,8 +1,8 @@
 import { randomBytes } from "node:crypto";
-import type { Durability, Verdict } from "./durability.ts";
+import type { Durability, Verdict } from "../redis/durability.ts";
 import type { Homes } from "./homes.ts";
-import { originKey } from "./keys.ts";
-import type { Claim, Loss, Sighting } from "./lease-scripts.ts";
+import { originKey } from "../redis/keys.ts";
+import type { Claim, Loss, Sighting } from "../redis/lease-scripts.ts";
 
 /** What this daemon knows of each home's origin. It is the evidence against a Redis that has gone back. */
 export class Origins {

@@ -3,10 +3,10 @@ import type { Logger } from "pino";
 import { InputError } from "../../../core/protocol/errors.ts";
 import { formatHeldBack } from "../faults.ts";
 import { checkManifest, FIRST_FORMAT, manifestText, NEWEST_FORMAT, type WantedNetwork } from "../manifest.ts";
-import { type Client, runScript, serversOf, withinDeadline } from "./connection.ts";
+import { type Client, runScript, serversOf, withinDeadline } from "../redis/connection.ts";
 import type { Homes } from "./homes.ts";
-import { channelOf, DAEMONS_KEY, formatReadBy, MANIFEST_KEY, originKey, STORE_PREFIX } from "./keys.ts";
-import type { BeatReply, BeatRequest } from "./scripts.ts";
+import { channelOf, DAEMONS_KEY, formatReadBy, MANIFEST_KEY, originKey, STORE_PREFIX } from "../redis/keys.ts";
+import type { BeatReply, BeatRequest } from "../redis/scripts.ts";
 
 const KEYS = [DAEMONS_KEY, MANIFEST_KEY];
 /** Longer than a daemon takes to reconnect, however short the lease. */

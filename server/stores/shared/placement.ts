@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { BUCKET_COUNT } from "./keys.ts";
+import { BUCKET_COUNT } from "../redis/keys.ts";
 
 /**
  * The daemon that each bucket belongs with, by rendezvous hashing: the one that draws the highest number for

@@ -1,8 +1,8 @@
-import { type Client, runScript, type ScriptName, withinDeadline } from "./connection.ts";
-import { bucketPrefix, originKey, STORE_PREFIX } from "./keys.ts";
-import { BARRIER } from "./scripts.ts";
-import { Shards } from "./shards.ts";
-import { SharedCall } from "./shared-call.ts";
+import { type Client, runScript, type ScriptName, withinDeadline } from "../redis/connection.ts";
+import { bucketPrefix, originKey, STORE_PREFIX } from "../redis/keys.ts";
+import { BARRIER } from "../redis/scripts.ts";
+import { Shards } from "../redis/shards.ts";
+import { SharedCall } from "../redis/shared-call.ts";
 
 const WAIT_TIMEOUT_MS = 1000;
 

@@ -4,7 +4,7 @@ import type { Backend, Refusal, Write } from "../batching-store.ts";
 import { damagedGroup } from "../faults.ts";
 import { joinRuns, packTexts, unpackTexts } from "../payload.ts";
 import type { NetworkWrite, StoredGroup, StoredNetwork } from "../store.ts";
-import { type Connections, withinDeadline } from "./connection.ts";
+import { type Connections, withinDeadline } from "../redis/connection.ts";
 import type { Homes } from "./homes.ts";
 import {
   BUCKETS,
@@ -15,13 +15,13 @@ import {
   leaseKey,
   originKey,
   STORE_PREFIX,
-} from "./keys.ts";
+} from "../redis/keys.ts";
 import { type Lease, type Leases, NOT_OWNER } from "./leases.ts";
-import { RedisNetworkState } from "./network-state.ts";
+import { RedisNetworkState } from "../redis/network-state.ts";
 import { type SightingReply, sightingOf } from "./origins.ts";
-import type { RedisCoordinator } from "./redis-coordinator.ts";
+import type { RedisCoordinator } from "./shared-coordinator.ts";
 import type { Roster } from "./roster.ts";
-import type { GroupReply } from "./scripts.ts";
+import type { GroupReply } from "../redis/scripts.ts";
 
 interface BackendParts {
   readonly connections: Connections;

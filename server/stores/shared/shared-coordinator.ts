@@ -5,12 +5,12 @@ import { unavailable } from "../faults.ts";
 import { Audit } from "./audit.ts";
 import { Channels } from "./channels.ts";
 import type { Homes } from "./homes.ts";
-import { BUCKET_COUNT, BUCKETS, bucketOf, encodeName, STORE_PREFIX } from "./keys.ts";
+import { BUCKET_COUNT, BUCKETS, bucketOf, encodeName, STORE_PREFIX } from "../redis/keys.ts";
 import type { Lease, Leases } from "./leases.ts";
 import type { Mailbox } from "./mailbox.ts";
 import { placeBuckets } from "./placement.ts";
 import type { Roster } from "./roster.ts";
-import { SharedCall } from "./shared-call.ts";
+import { SharedCall } from "../redis/shared-call.ts";
 
 const TICKS_PER_LEASE = 6;
 /** Tells a peer to look at the roster and the leases now, and not at its next tick. */

@@ -1,9 +1,9 @@
 import type { Logger } from "pino";
 import { messageOf } from "../../../core/protocol/errors.ts";
 import type { Homes } from "./homes.ts";
-import { BUCKETS, STORE_PREFIX } from "./keys.ts";
+import { BUCKETS, STORE_PREFIX } from "../redis/keys.ts";
 import type { Leases } from "./leases.ts";
-import { SharedCall } from "./shared-call.ts";
+import { SharedCall } from "../redis/shared-call.ts";
 
 const ROUNDS_PER_REVIEW = 4;
 
