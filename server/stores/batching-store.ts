@@ -1,44 +1,20 @@
 import type { Logger } from "pino";
 import { SteinerError } from "../../core/protocol/errors.ts";
+import { ignore } from "../runtime/lock.ts";
+import { Retry } from "../runtime/retry.ts";
+import type { Runtime } from "../runtime/runtime.ts";
 import type { Coordinator } from "./coordinator.ts";
 import { unavailable } from "./faults.ts";
 import { FIRST_FORMAT, NEWEST_FORMAT } from "./manifest.ts";
 import type { NetworkWrite, Snapshot, Store, StoredGroup, StoredNetwork } from "./store.ts";
-
-export type Write = Change & {
-  /** The backend's `leaseClock` when the write was issued. */
-  leaseClock?: number;
-};
-
-type Change =
-  | {
-      readonly kind: "append";
-      readonly group: string;
-      readonly sequence: number;
-      readonly records: string[];
-      /** Stored even when there is no room, since the group cannot be served without it. */
-      readonly isUpkeep?: boolean;
-    }
-  | {
-      readonly kind: "snapshot";
-      readonly group: string;
-      readonly snapshot: Snapshot;
-      readonly keepFrom: number;
-    }
-  | { readonly kind: "delete"; readonly group: string };
-
-/** A write that did not fit the stored state or the room left, by its place in the batch. */
-export type Refusal = readonly [index: number, cause: string];
-
-/** The cause of a refusal for want of room. */
-export const FULL = "Redis is full (OOM)";
+import { FULL, type Refusal, type Write } from "./writes.ts";
 
 function refusalOf(what: string, cause: string): SteinerError {
   const error = unavailable(`it refused ${what}: ${cause}`);
   return cause === FULL ? new SteinerError("UNAVAILABLE", error.message, { full: true }) : error;
 }
 
-/** A place that keeps sessions. It is given one batch at a time. */
+/** A place that keeps groups. It is given one batch at a time. */
 export interface Backend
   extends Pick<Store, "listGroups" | "load" | "readLog" | "loadNetworkState" | "close"> {
   readonly coordinator?: Coordinator;
@@ -78,6 +54,18 @@ export interface CommitObserver {
   noteCommitFailure(): void;
 }
 
+/** What every kind of store is opened with. */
+export interface CommonOptions {
+  readonly runtime: Runtime;
+  readonly networkFingerprint: string;
+  /** Adopts data stored for another network, in place of refusing it. */
+  readonly migrate?: boolean;
+  /** How long a silent daemon keeps its buckets, where several share the store. */
+  readonly leaseMs?: number;
+  readonly logger: Logger;
+  readonly observer?: CommitObserver;
+}
+
 const COMMIT_TIMEOUT_MS = 4000;
 const PROBE_EVERY_MS = 250;
 const MAX_BATCH_WRITES = 2048;
@@ -85,8 +73,8 @@ const MAX_BATCH_CHARACTERS = 4 << 20;
 
 /** A promise with its controls. */
 class Outcome {
-  resolve: () => void = () => {};
-  reject: (error: Error) => void = () => {};
+  resolve: () => void = ignore;
+  reject: (error: Error) => void = ignore;
   readonly promise = new Promise<void>((resolve, reject) => {
     this.resolve = resolve;
     this.reject = reject;
@@ -117,9 +105,6 @@ class Batch {
 
 /** Ordering, shared writes and failure rules, the same over every backend. */
 export class BatchingStore implements Store {
-  private readonly backend: Backend;
-  private readonly logger: Logger;
-  private readonly observer: CommitObserver | undefined;
   private readonly waiting: Batch[] = [];
   private draining: Promise<void> | null = null;
   private closing: Promise<void> | null = null;
@@ -127,12 +112,14 @@ export class BatchingStore implements Store {
   private stall: Error | null = null;
   private lastCommitFailed = false;
   /** Set from a failed commit until a write or a probe succeeds. */
-  private probeTimer: NodeJS.Timeout | null = null;
+  private isFailing = false;
+  private readonly probes: Retry;
 
-  constructor(backend: Backend, logger: Logger, observer?: CommitObserver) {
-    this.observer = observer;
-    this.backend = backend;
-    this.logger = logger;
+  constructor(
+    private readonly backend: Backend,
+    private readonly options: CommonOptions,
+  ) {
+    this.probes = new Retry(options.runtime, PROBE_EVERY_MS);
   }
 
   get coordinator(): Coordinator | null {
@@ -140,7 +127,7 @@ export class BatchingStore implements Store {
   }
 
   get isAvailable(): boolean {
-    return !this.obstacle() && !this.probeTimer && !this.isCutOff && !this.backend.isFull;
+    return !this.obstacle() && !this.isFailing && !this.isCutOff && !this.backend.isFull;
   }
 
   get isCutOff(): boolean {
@@ -206,7 +193,7 @@ export class BatchingStore implements Store {
   }
 
   close(): Promise<void> {
-    this.stopProbing();
+    this.probes.close();
     this.closing ??= Promise.resolve(this.draining).then(() => this.backend.close());
     return this.closing;
   }
@@ -268,7 +255,7 @@ export class BatchingStore implements Store {
   private async drain(): Promise<void> {
     do {
       // The rest of this turn's writes join the batch.
-      await new Promise(setImmediate);
+      await this.options.runtime.nextTurn();
       const batch = this.waiting.shift();
       if (batch) await this.commit(batch);
     } while (this.waiting.length > 0);
@@ -276,19 +263,16 @@ export class BatchingStore implements Store {
   }
 
   private async commit(batch: Batch): Promise<void> {
-    let isOver = false;
-    const giveUp = (): void => {
-      if (isOver) return;
+    const { runtime, observer, logger } = this.options;
+    const deadline = runtime.deadline(COMMIT_TIMEOUT_MS, () => {
       this.stall = unavailable(`a write has taken over ${COMMIT_TIMEOUT_MS} ms`);
       this.failAll(batch, this.stall);
-    };
-    // After a blocked event loop timers run first, so a reply that has arrived gets one turn to be seen.
-    const timer = setTimeout(() => setImmediate(giveUp), COMMIT_TIMEOUT_MS);
+    });
     try {
-      const startMs = performance.now();
+      const startMs = runtime.steadyMs();
       if (batch.format > FIRST_FORMAT) await this.backend.raiseFormat(batch.format);
       const refusals = await this.backend.commit(batch.pending.map(({ write }) => write));
-      if (batch.pending.length > 0) this.observer?.noteCommit(performance.now() - startMs);
+      if (batch.pending.length > 0) observer?.noteCommit(runtime.steadyMs() - startMs);
       this.lastCommitFailed = false;
       for (const [index, cause] of refusals) this.refuse(batch.pending[index], cause);
       for (const { outcome } of batch.pending) outcome.resolve();
@@ -298,37 +282,34 @@ export class BatchingStore implements Store {
         else outcome.reject(refusalOf("a change to the network", cause));
       }
       for (const reader of batch.readers) reader.resolve();
-      if (this.probeTimer && (batch.isProbe || batch.pending.length > refusals.length)) {
+      if (this.isFailing && (batch.isProbe || batch.pending.length > refusals.length)) {
         if (batch.pending.length === refusals.length) await this.backend.probe?.();
-        this.stopProbing();
-        this.logger.info("the store takes writes again");
+        this.isFailing = false;
+        logger.info("the store takes writes again");
       }
     } catch (error) {
       this.failAll(batch, unavailable(error));
     } finally {
-      isOver = true;
-      clearTimeout(timer);
+      deadline.cancel();
       this.stall = null;
     }
   }
 
   private failAll(batch: Batch, error: Error): void {
-    if (!this.probeTimer && !this.closing) {
-      this.logger.error({ cause: error.message }, "a write to the store failed");
-      this.probeTimer = setInterval(() => this.probe(), PROBE_EVERY_MS).unref();
-    }
+    const { observer, logger } = this.options;
+    if (!this.isFailing && !this.closing)
+      logger.error({ cause: error.message }, "a write to the store failed");
+    this.isFailing = true;
+    this.probes.later(() => this.probe());
     this.lastCommitFailed = true;
-    this.observer?.noteCommitFailure();
+    observer?.noteCommitFailure();
     for (const failed of [batch, ...this.waiting.splice(0)]) failed.fail(error);
   }
 
   private probe(): void {
-    if (!this.obstacle()) this.openBatch().isProbe = true;
-  }
-
-  private stopProbing(): void {
-    if (this.probeTimer) clearInterval(this.probeTimer);
-    this.probeTimer = null;
+    if (!this.isFailing) return;
+    if (this.stall) this.probes.later(() => this.probe());
+    else this.openBatch().isProbe = true;
   }
 
   private refuse({ write: { group }, outcome }: Pending, cause: string): void {

@@ -1,5 +1,5 @@
 /**
- * Shares the groups of one Redis among daemons. Groups fall into buckets, and each bucket has one owner
+ * Shares the groups of one store among daemons. Groups fall into buckets, and each bucket has one owner
  * under a fenced lease. The store loads and writes only the groups of buckets that this daemon holds.
  */
 export interface Coordinator {
@@ -46,19 +46,13 @@ export interface Coordinator {
   stop(): Promise<void>;
 }
 
-/**
- * What Redis shows of a bucket since this daemon last held it.
- *
- * - `unheld`: no other daemon has held it. The lease was ours, missing, or rolled back to before ours.
- * - `emptied`: another has held it, but Redis was emptied after our holding.
- * - `held`: anything else, a first holding included.
- */
-export type SinceLastHeld = "unheld" | "emptied" | "held";
-
 /** For each bucket, `acquired` is followed by `releasing` or `lost`, and not before its promise has settled. */
 export interface CoordinatorHandler {
-  /** When this rejects, `lost` follows and the bucket is tried again. The failed try is no holding. */
-  acquired(bucket: number, since: SinceLastHeld): Promise<void>;
+  /**
+   * `wasUnheld` says that this daemon has held the bucket before, and no other has since. When this rejects,
+   * `lost` follows and the bucket is tried again. The failed try is no holding.
+   */
+  acquired(bucket: number, wasUnheld: boolean): Promise<void>;
   /** The store still takes the bucket's writes. The lease is handed over once this settles. */
   releasing(bucket: number): Promise<void>;
   /** Whatever is remembered of the bucket may be stale. Also follows a restart or failover of Redis. */

@@ -10,7 +10,11 @@ export interface WantedNetwork {
   readonly migrate: boolean;
 }
 
-/** Says what a store holds. It is the only place where a store names its network. */
+export function wantedBy(options: { networkFingerprint: string; migrate?: boolean }): WantedNetwork {
+  return { fingerprint: options.networkFingerprint, migrate: options.migrate ?? false };
+}
+
+/** Says what a store holds, and alone names its network. The first release knows it only by this exact text. */
 export const manifestText = (networkFingerprint: string, format: number): string =>
   JSON.stringify({ product: "steinerd", format, network: networkFingerprint });
 
@@ -22,6 +26,16 @@ function parse(text: string): Record<string, unknown> {
   }
 }
 
+/** The format of a stored manifest, or null unless it means the same as `newest` in that format or an earlier. */
+export function usableFormat(text: string, newest: string): number | null {
+  const [{ product, network, format }, ours] = [parse(text), parse(newest)];
+  const isOurs = product === ours.product && network === ours.network;
+  return isOurs && isFormat(format) && format <= Number(ours.format) ? format : null;
+}
+
+const isFormat = (value: unknown): value is number =>
+  Number.isInteger(value) && Number(value) >= FIRST_FORMAT;
+
 export interface Manifest {
   readonly format: number;
   /** Whether the store is another network's, and is to be adopted. */
@@ -31,7 +45,7 @@ export interface Manifest {
 /** Refuses a store that would be misread. `flag` is the one that chooses another place. */
 export function checkManifest(text: string, wanted: WantedNetwork, place: string, flag: string): Manifest {
   const { product, format, network } = parse(text);
-  if (product !== "steinerd" || typeof format !== "number" || format < 1) {
+  if (product !== "steinerd" || !isFormat(format)) {
     throw new InputError(
       `${place} has a manifest that is damaged or not steinerd's. Restore a backup, or choose another ${flag}.`,
     );

@@ -1,7 +1,7 @@
 import type { Coordinator } from "./coordinator.ts";
 
 /**
- * Durable storage for sessions: for each group, a snapshot and a log of the records around it. Contents
+ * Durable storage for groups: for each, a snapshot and a log of the records around it. Contents
  * are opaque text without line breaks. A promise resolves only once a crash cannot undo the write, and
  * writes issued close together share one disk write or round trip.
  *

@@ -1,13 +1,21 @@
 import { existsSync } from "node:fs";
 import { readdir, readFile, rm } from "node:fs/promises";
 import path from "node:path";
-import type { Logger } from "pino";
 import { InputError, messageOf } from "../../../core/protocol/errors.ts";
-import type { Backend, Refusal, Write } from "../batching-store.ts";
+import { Lock } from "../../runtime/lock.ts";
+import { Retry } from "../../runtime/retry.ts";
+import type { Backend, CommonOptions } from "../batching-store.ts";
 import { codeOf, damagedGroup } from "../faults.ts";
-import { checkManifest, FIRST_FORMAT, type Manifest, manifestText, type WantedNetwork } from "../manifest.ts";
-import { packTexts } from "../payload.ts";
+import {
+  checkManifest,
+  FIRST_FORMAT,
+  type Manifest,
+  manifestText,
+  type WantedNetwork,
+  wantedBy,
+} from "../manifest.ts";
 import type { NetworkWrite, StoredGroup, StoredNetwork } from "../store.ts";
+import { misfitOf, packWrite, type Refusal, type Write } from "../writes.ts";
 import { markEntry, type NewEntry } from "./batch-format.ts";
 import { makeFolder, replaceFile, syncFolder } from "./durable-files.ts";
 import { lockFolder, type Unlock } from "./folder-lock.ts";
@@ -24,19 +32,22 @@ const RESTORED = "restored";
 const MIN_RECLAIM_STEP_BYTES = 1 << 20;
 const RECLAIM_RETRY_MS = 5000;
 
-export async function openFileBackend(
-  dataDir: string,
-  wanted: WantedNetwork,
-  segmentBytes: number,
-  logger: Logger,
-): Promise<Backend> {
+export interface FileOptions extends CommonOptions {
+  readonly dataDir: string;
+  /** The size at which a new log file is started. */
+  readonly segmentBytes?: number;
+}
+
+export async function openFileBackend(options: FileOptions): Promise<Backend> {
+  const { runtime, dataDir, logger, segmentBytes = 16 << 20 } = options;
+  const wanted = wantedBy(options);
   // A folder of its own, so that whatever else is in the data directory is never touched.
   const folder = path.resolve(dataDir, "steinerd-store");
   let unlock: Unlock | null = null;
   try {
     await makeFolder(folder);
     await checkFolder(folder, wanted);
-    unlock = await lockFolder(folder);
+    unlock = await lockFolder(runtime, folder);
     if (!unlock) {
       throw new InputError(
         `${dataDir} is in use by another steinerd. Stop it, or choose another --data-dir.`,
@@ -47,13 +58,13 @@ export async function openFileBackend(
     // Damage here is a fault to fix before starting, and no outage to wait out.
     await new NetworkStateFile(folder).load();
     const replayed = await replayLog(folder, logger);
-    const manifest = { fingerprint: wanted.fingerprint, format: found?.format ?? FIRST_FORMAT };
-    if (!found || found.isForeign) await writeManifest(folder, manifest);
+    const format = found?.format ?? FIRST_FORMAT;
+    if (!found || found.isForeign) await writeManifest(folder, wanted.fingerprint, format);
     if (found?.isForeign) logger.warn({ folder }, "adopted the groups of another network");
     const log = new SegmentedLog(folder, segmentBytes, replayed);
     await log.prepare();
     if (existsSync(path.join(folder, RESTORED))) await doubtAll(folder, log, replayed.index);
-    return new FileBackend(folder, manifest, log, replayed.index, unlock, logger);
+    return new FileBackend(folder, format, log, replayed.index, unlock, options);
   } catch (error) {
     await unlock?.();
     if (codeOf(error) === undefined) throw error;
@@ -69,12 +80,7 @@ async function doubtAll(folder: string, log: SegmentedLog, index: LogIndex): Pro
   await syncFolder(folder);
 }
 
-interface OwnManifest {
-  readonly fingerprint: string;
-  readonly format: number;
-}
-
-function writeManifest(folder: string, { fingerprint, format }: OwnManifest): Promise<void> {
+function writeManifest(folder: string, fingerprint: string, format: number): Promise<void> {
   return replaceFile(path.join(folder, MANIFEST), manifestText(fingerprint, format));
 }
 
@@ -101,67 +107,36 @@ interface Progress {
 
 /** Moves `progress` past the write, or returns why the write does not fit. */
 function advance(progress: Progress, write: Write): string | null {
-  if (write.kind === "delete") {
-    Object.assign(progress, { last: 0, snapshotSequence: 0, isDamaged: false });
-  } else if (progress.isDamaged) {
-    return "its stored data is damaged";
-  } else if (write.kind === "append") {
-    if (write.sequence !== progress.last + 1)
-      return `record ${write.sequence} does not follow ${progress.last}`;
-    progress.last += write.records.length;
-  } else {
-    const { sequence } = write.snapshot;
-    if (sequence > progress.last || sequence < progress.snapshotSequence) {
-      return `snapshot ${sequence} is not between ${progress.snapshotSequence} and ${progress.last}`;
-    }
-    progress.snapshotSequence = sequence;
-  }
+  if (progress.isDamaged && write.kind !== "delete") return "its stored data is damaged";
+  const misfit = misfitOf(write, progress.last, progress.snapshotSequence);
+  if (misfit !== null) return misfit;
+  if (write.kind === "delete") Object.assign(progress, { last: 0, snapshotSequence: 0, isDamaged: false });
+  else if (write.kind === "append") progress.last += write.records.length;
+  else progress.snapshotSequence = write.snapshot.sequence;
   return null;
 }
 
-function entryFor(write: Write): NewEntry {
-  const { kind, group } = write;
-  if (write.kind === "append") {
-    const { sequence, records } = write;
-    return { kind, group, sequence, extent: sequence + records.length - 1, payload: packTexts(records) };
-  }
-  if (write.kind === "delete") return markEntry(kind, group);
-  const { sequence, text } = write.snapshot;
-  return { kind, group, sequence, extent: write.keepFrom, payload: packTexts([text]) };
-}
-
 class FileBackend implements Backend {
-  private readonly folder: string;
-  private manifest: OwnManifest;
   private readonly networkState: NetworkStateFile;
-  private readonly log: SegmentedLog;
-  private readonly index: LogIndex;
   private readonly reader: GroupReader;
-  private readonly unlock: Unlock;
-  private readonly logger: Logger;
-  /** The last task given the log. Commits and steps of reclaiming take turns. */
-  private turn: Promise<unknown> = Promise.resolve();
+  /** Commits and steps of reclaiming take turns with the log. */
+  private readonly lock = new Lock();
+  private readonly reclaimRetry: Retry;
   private isReclaiming = false;
   private isClosed = false;
-  private reclaimNotBeforeMs = 0;
   private bytesSinceReclaimStep = 0;
 
   constructor(
-    folder: string,
-    manifest: OwnManifest,
-    log: SegmentedLog,
-    index: LogIndex,
-    unlock: Unlock,
-    logger: Logger,
+    private readonly folder: string,
+    private format: number,
+    private readonly log: SegmentedLog,
+    private readonly index: LogIndex,
+    private readonly unlock: Unlock,
+    private readonly options: CommonOptions,
   ) {
-    this.folder = folder;
-    this.manifest = manifest;
     this.networkState = new NetworkStateFile(folder);
-    this.log = log;
-    this.index = index;
-    this.reader = new GroupReader(log, logger);
-    this.unlock = unlock;
-    this.logger = logger;
+    this.reader = new GroupReader(log, options.logger);
+    this.reclaimRetry = new Retry(options.runtime, RECLAIM_RETRY_MS);
   }
 
   async listGroups(): Promise<string[]> {
@@ -184,26 +159,27 @@ class FileBackend implements Backend {
   }
 
   commit(writes: readonly Write[]): Promise<Refusal[]> {
-    return this.takeTurn(async () => {
-      const { entries, refusals } = this.plan(writes);
-      if (entries.length === 0) return refusals;
-      const batch = await this.log.append(entries);
-      this.index.apply(batch);
-      this.bytesSinceReclaimStep += batch.totalBytes;
-      return refusals;
-    }).finally(() => void this.reclaim());
+    return this.lock
+      .run(async () => {
+        const { entries, refusals } = this.plan(writes);
+        if (entries.length === 0) return refusals;
+        const batch = await this.log.append(entries);
+        this.index.apply(batch);
+        this.bytesSinceReclaimStep += batch.totalBytes;
+        return refusals;
+      })
+      .finally(() => void this.reclaim());
   }
 
   probe(): Promise<void> {
-    return this.takeTurn(() => this.log.probe());
+    return this.lock.run(() => this.log.probe());
   }
 
   async raiseFormat(format: number): Promise<void> {
-    if (format <= this.manifest.format) return;
-    const raised = { ...this.manifest, format };
-    await writeManifest(this.folder, raised);
-    this.manifest = raised;
-    this.logger.info({ format }, "raised the store's format");
+    if (format <= this.format) return;
+    await writeManifest(this.folder, this.options.networkFingerprint, format);
+    this.format = format;
+    this.options.logger.info({ format }, "raised the store's format");
   }
 
   loadNetworkState(): Promise<StoredNetwork | null> {
@@ -216,7 +192,8 @@ class FileBackend implements Backend {
 
   async close(): Promise<void> {
     this.isClosed = true;
-    await this.takeTurn(() => this.log.close()).finally(this.unlock);
+    this.reclaimRetry.close();
+    await this.lock.run(() => this.log.close()).finally(this.unlock);
   }
 
   private plan(writes: readonly Write[]): { entries: NewEntry[]; refusals: Refusal[] } {
@@ -224,10 +201,11 @@ class FileBackend implements Backend {
     const refusals: Refusal[] = [];
     const progressByGroup = new Map<string, Progress>();
     writes.forEach((write, position) => {
-      const progress = progressByGroup.get(write.group) ?? this.storedProgress(write.group);
-      progressByGroup.set(write.group, progress);
+      const { kind, group } = write;
+      const progress = progressByGroup.get(group) ?? this.storedProgress(group);
+      progressByGroup.set(group, progress);
       progress.refusal ??= advance(progress, write);
-      if (progress.refusal === null) entries.push(entryFor(write));
+      if (progress.refusal === null) entries.push({ kind, group, ...packWrite(write) });
       else refusals.push([position, progress.refusal]);
     });
     return { entries, refusals };
@@ -243,25 +221,22 @@ class FileBackend implements Backend {
     };
   }
 
-  private takeTurn<Result>(task: () => Promise<Result>): Promise<Result> {
-    const result = this.turn.then(task);
-    this.turn = result.catch(() => {});
-    return result;
-  }
-
   private async reclaim(): Promise<void> {
-    if (this.isReclaiming || performance.now() < this.reclaimNotBeforeMs) return;
+    if (this.isReclaiming || this.reclaimRetry.isWaiting) return;
     this.isReclaiming = true;
     try {
       while (!this.isClosed && needsReclaiming(this.log, this.index)) {
         // Steps grow with the writes between them, so that reclaiming keeps up under any load.
         const budgetBytes = Math.max(MIN_RECLAIM_STEP_BYTES, 2 * this.bytesSinceReclaimStep);
         this.bytesSinceReclaimStep = 0;
-        await this.takeTurn(() => reclaimStep(this.log, this.index, this.reader, budgetBytes));
+        await this.lock.run(() => reclaimStep(this.log, this.index, this.reader, budgetBytes));
       }
     } catch (error) {
-      this.reclaimNotBeforeMs = performance.now() + RECLAIM_RETRY_MS;
-      this.logger.warn({ cause: messageOf(error) }, "could not reclaim space in the log; will try again");
+      this.reclaimRetry.later(() => void this.reclaim());
+      this.options.logger.warn(
+        { cause: messageOf(error) },
+        "could not reclaim space in the log; will try again",
+      );
     } finally {
       this.bytesSinceReclaimStep = 0;
       this.isReclaiming = false;

@@ -2,12 +2,15 @@ import type { ConnectionOptions } from "node:tls";
 import { Cluster, Command, Redis, type RedisOptions } from "ioredis";
 import type { Logger } from "pino";
 import { messageOf } from "../../../core/protocol/errors.ts";
+import type { Runtime } from "../../runtime/runtime.ts";
+import { CALL_TIMEOUT_MS, withinDeadline } from "../deadline.ts";
+import type { Home } from "../shared/link.ts";
 import { parseAddress, type RedisAddress } from "./address.ts";
 import { examine, type Visit } from "./examine.ts";
+import { keyOf } from "./keys.ts";
 import { SCRIPTS } from "./scripts.ts";
 import { endpointOf, loadTls, NamingSentinelConnector, nameAnnouncedServers, type TlsFiles } from "./tls.ts";
 
-const COMMAND_TIMEOUT_MS = 3000;
 const RECONNECT_DELAY_MS = 200;
 /** How long a Sentinel or a cluster's seed may keep us from trying the next. */
 const HOST_TIMEOUT_MS = 1000;
@@ -15,27 +18,31 @@ const HOST_TIMEOUT_MS = 1000;
 export type Client = Redis | Cluster;
 export type ScriptName = keyof typeof SCRIPTS;
 
-/** A cluster client retries and queues for as long as it likes, whatever its nodes' timeouts. */
-export function withinDeadline<Result>(
-  reply: Promise<Result>,
-  timeoutMs = COMMAND_TIMEOUT_MS,
-): Promise<Result> {
-  return new Promise((resolve, reject) => {
-    const giveUp = () => reject(new Error(`no answer in ${timeoutMs} ms`));
-    // After a blocked event loop timers run first, so a reply that has arrived gets one turn to be seen.
-    const timer = setTimeout(() => setImmediate(giveUp), timeoutMs);
-    reply.then(resolve, reject).finally(() => clearTimeout(timer));
-  });
-}
-
+/** It has no deadline. A cluster client retries and queues for as long as it likes, whatever its nodes' timeouts. */
 export function runScript<Reply>(
   client: Client,
   name: ScriptName,
-  keys: readonly string[],
-  values: readonly string[],
+  keys: string[],
+  values: (string | number)[],
 ): Promise<Reply> {
-  const scripted = client as Client & Record<ScriptName, (keysAndValues: string[]) => Promise<Reply>>;
-  return withinDeadline(scripted[name]([String(keys.length)].concat(keys, values)));
+  const scripted = client as Client & Record<ScriptName, (words: (string | number)[]) => Promise<Reply>>;
+  return scripted[name](([keys.length] as typeof values).concat(keys, values));
+}
+
+/** The replies to a pipeline's commands. Throws the first error among them. */
+export const repliesOf = (outcomes: [Error | null, unknown][]): unknown[] =>
+  outcomes.map(([error, reply]) => {
+    if (error) throw error;
+    return reply;
+  });
+
+const slotByHome = new Map<Home, number>();
+
+export function shardOf(client: Client, home: Home): string {
+  if (!(client instanceof Cluster)) return "";
+  const slot = slotByHome.get(home) ?? new Command("get", [keyOf(home, "")]).getSlot() ?? 0;
+  slotByHome.set(home, slot);
+  return client.slots[slot]?.[0] ?? "no address";
 }
 
 function optionsFor(address: RedisAddress, connectionName: string): RedisOptions {
@@ -44,9 +51,9 @@ function optionsFor(address: RedisAddress, connectionName: string): RedisOptions
     db: address.db,
     connectionName,
     lazyConnect: true,
-    connectTimeout: COMMAND_TIMEOUT_MS,
+    connectTimeout: CALL_TIMEOUT_MS,
     // Notices a peer that vanished without closing the connection.
-    socketTimeout: 2 * COMMAND_TIMEOUT_MS,
+    socketTimeout: 2 * CALL_TIMEOUT_MS,
     disconnectTimeout: 100,
     maxLoadingRetryTime: RECONNECT_DELAY_MS,
     // Commands ride out a short break and are sent again, which the scripts make harmless.
@@ -84,22 +91,23 @@ function insistOnDatabase(client: Redis): Redis {
 export class Connections {
   readonly place: string;
   isCluster = false;
-  private readonly address: RedisAddress;
-  private readonly tls: ConnectionOptions | undefined;
   private readonly options: RedisOptions;
   private readonly clients = new Set<Client>();
   private isClosed = false;
 
-  private constructor(address: RedisAddress, tls: ConnectionOptions | undefined, connectionName: string) {
-    this.address = address;
-    this.tls = tls;
+  private constructor(
+    private readonly runtime: Runtime,
+    private readonly address: RedisAddress,
+    private readonly tls: ConnectionOptions | undefined,
+    connectionName: string,
+  ) {
     this.options = optionsFor(address, connectionName);
     this.place = address.place;
   }
 
-  static async to(url: string, files: TlsFiles, connectionName: string): Promise<Connections> {
+  static async to(runtime: Runtime, url: string, files: TlsFiles, name: string): Promise<Connections> {
     const address = parseAddress(url);
-    return new Connections(address, await loadTls(address.isTls, files), connectionName);
+    return new Connections(runtime, address, await loadTls(address.isTls, files), name);
   }
 
   /** The first connection, which finds out what kind of Redis this is and reports its outages. */
@@ -122,20 +130,20 @@ export class Connections {
   async open(overrides: Pick<RedisOptions, "autoResendUnfulfilledCommands"> = {}): Promise<Client> {
     const client = this.create({ ...this.options, ...overrides });
     for (const [name, lua] of Object.entries(SCRIPTS)) client.defineCommand(name, { lua });
-    await this.connect(client, COMMAND_TIMEOUT_MS + (this.address.hosts.length - 1) * HOST_TIMEOUT_MS);
+    await this.connect(client, CALL_TIMEOUT_MS + (this.address.hosts.length - 1) * HOST_TIMEOUT_MS);
     return client;
   }
 
-  /** On a cluster, to the primary that has this key and no other, so that the loss of another cannot touch it. */
-  async openBeside(client: Client, key: string): Promise<Client> {
+  /** On a cluster, to the primary that has this home and no other, so that the loss of another cannot touch it. */
+  async openBeside(client: Client, home: Home): Promise<Client> {
     if (!(client instanceof Cluster)) return this.open();
-    const address = client.slots[new Command("get", [key]).getSlot() ?? 0]?.[0];
+    const address = shardOf(client, home);
     const primary = client
       .nodes("master")
       .find(({ options }) => `${options.host}:${options.port}` === address);
-    if (!primary) throw new Error(`no primary has ${key}`);
+    if (!primary) throw new Error(`no primary has ${keyOf(home, "*")}`);
     const beside = primary.duplicate({ retryStrategy: () => RECONNECT_DELAY_MS });
-    await this.connect(beside, COMMAND_TIMEOUT_MS);
+    await this.connect(beside, CALL_TIMEOUT_MS);
     return beside;
   }
 
@@ -152,8 +160,8 @@ export class Connections {
   private readonly visit: Visit = async (server, overrides, ask) => {
     const once = { enableReadyCheck: false, retryStrategy: null };
     const client = new Redis({ ...this.options, ...overrides, ...endpointOf(server, this.tls), ...once });
-    await this.connect(client, COMMAND_TIMEOUT_MS);
-    return withinDeadline(ask(client)).finally(() => this.close(client));
+    await this.connect(client, CALL_TIMEOUT_MS);
+    return withinDeadline(this.runtime, ask(client)).finally(() => this.close(client));
   };
 
   private async connect(client: Client, timeoutMs: number): Promise<void> {
@@ -166,7 +174,7 @@ export class Connections {
       client.on("error", reject).connect().catch(reject);
     });
     try {
-      await withinDeadline(connecting, timeoutMs);
+      await withinDeadline(this.runtime, connecting, timeoutMs);
     } catch (error) {
       this.close(client);
       throw error;
@@ -195,6 +203,3 @@ export class Connections {
     });
   }
 }
-
-export const serversOf = (client: Client, role: "master" | "all"): Redis[] =>
-  client instanceof Cluster ? client.nodes(role) : [client];

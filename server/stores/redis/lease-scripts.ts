@@ -1,28 +1,4 @@
-import type { Verdict } from "./durability.ts";
 import { IDENTIFY, IGNORE_MEMORY_LIMIT, SIGHT_ORIGIN } from "./script-parts.ts";
-
-/** A home's origin at one moment. */
-export interface Sighting {
-  readonly server: string;
-  readonly birth: string;
-  readonly doubt: string;
-  /** Counts the home's batches, takes and verdicts, whichever daemon made them. */
-  readonly writeCount: number;
-}
-
-/** What a daemon brings to a take. */
-export interface Claim extends Verdict {
-  /** Whether it waits for replicas. */
-  readonly waited: "1" | "0";
-  /** Random, for a new birth or doubt. */
-  readonly unique: string;
-  readonly seen: Sighting | undefined;
-  /** A server that is known to have lost writes elsewhere. */
-  readonly suspect: string;
-}
-
-/** The grounds on which a take set a new doubt. */
-export type Loss = "" | "possible" | "evident";
 
 export type ServerFacts = [run: string, isRewriting: 0 | 1, copies: string];
 
@@ -102,9 +78,8 @@ end
 `;
 
 /**
- * Takes leases. KEYS: origin, then leases. ARGV: our id, the attempt's number, a Claim as JSON, then ids known to
- * be dead. Returns the server, the origin, the grounds for a new doubt, each lease as it now is, and the lease
- * that came before each unbroken run of ours.
+ * KEYS: origin, then leases. ARGV: our id, the attempt's number, the Claim as JSON with the flags `durable` and
+ * `waited` (for replicas), then the dead. Returns the server and the parts of a Take.
  */
 const takeLeases = `${IDENTIFY}${SIGHT_ORIGIN}${READ_RUN}
 local claim = cjson.decode(ARGV[3])

@@ -1,56 +1,65 @@
-import { randomBytes } from "node:crypto";
-import type { Logger } from "pino";
-import type { Backend } from "../batching-store.ts";
-import { NEWEST_FORMAT, type WantedNetwork } from "../manifest.ts";
-import { Connections } from "./connection.ts";
+import type { Backend, CommonOptions } from "../batching-store.ts";
+import type { Link } from "../shared/link.ts";
+import { daemonIdOf } from "../shared/roster.ts";
+import { openSharedBackend } from "../shared/shared-backend.ts";
+import { Connections, shardOf } from "./connection.ts";
 import { Durability } from "./durability.ts";
-import { Homes } from "../shared/homes.ts";
-import { daemonIdOf } from "./keys.ts";
-import { Leases } from "../shared/leases.ts";
-import { Mailbox } from "../shared/mailbox.ts";
-import { RedisBackend } from "../shared/shared-backend.ts";
-import { RedisCoordinator } from "../shared/shared-coordinator.ts";
-import { Roster } from "../shared/roster.ts";
+import { BUCKET_COUNT, channelOf } from "./keys.ts";
+import { redisOperations } from "./operations.ts";
+import { ReplicaWait } from "./replica-wait.ts";
 import { startFault } from "./start-faults.ts";
 import type { TlsFiles } from "./tls.ts";
 
-interface RedisSettings extends TlsFiles {
-  readonly signal?: AbortSignal;
+export interface RedisOptions extends CommonOptions, TlsFiles {
+  /** How many replicas must have a write before it counts as stored. */
   readonly waitReplicas?: number;
-  readonly leaseMs?: number;
-  readonly logger: Logger;
+  /** Gives up connecting. It means nothing to a store that is open. */
+  readonly signal?: AbortSignal;
 }
 
-export async function openRedisBackend(
-  url: string,
-  wanted: WantedNetwork,
-  { waitReplicas = 0, leaseMs = 3000, logger, signal, ...tlsFiles }: RedisSettings,
-): Promise<Backend> {
-  const daemonId = daemonIdOf(NEWEST_FORMAT, randomBytes(8).toString("hex"));
-  const connections = await Connections.to(url, tlsFiles, `steinerd-${daemonId}`);
-  const { place } = connections;
+export async function openRedisBackend(url: string, options: RedisOptions): Promise<Backend> {
+  const { runtime, signal } = options;
+  const daemonId = daemonIdOf(runtime.randomId());
+  const connections = await Connections.to(runtime, url, options, `steinerd-${daemonId}`);
   const giveUp = (): void => connections.closeAll();
   signal?.addEventListener("abort", giveUp);
   try {
     signal?.throwIfAborted();
-    const data = await connections.openFirst(logger);
-    // Heartbeats must not queue behind large loads.
-    const control = await connections.open();
-    const replicaWait =
-      waitReplicas > 0
-        ? { client: await connections.open({ autoResendUnfulfilledCommands: false }), count: waitReplicas }
-        : null;
-    const roster = new Roster(control, daemonId, wanted, place);
-    await roster.admit(logger);
-    const homes = new Homes(data, connections.isCluster, replicaWait);
-    const leases = new Leases(homes, daemonId, new Durability(homes, place, logger));
-    const mailbox = new Mailbox(connections, control, daemonId);
-    const coordinator = new RedisCoordinator({ daemonId, leaseMs, homes, roster, leases, mailbox, logger });
-    return new RedisBackend({ connections, homes, leases, coordinator, roster, logger });
+    return await openSharedBackend(await openLink(connections, options), daemonId, options);
   } catch (error) {
     connections.closeAll();
-    throw startFault(error, place);
+    throw startFault(error, connections.place);
   } finally {
     signal?.removeEventListener("abort", giveUp);
   }
+}
+
+async function openLink(
+  connections: Connections,
+  { runtime, logger, waitReplicas }: RedisOptions,
+): Promise<Link> {
+  const data = await connections.openFirst(logger);
+  const control = await connections.open();
+  const wait = waitReplicas
+    ? new ReplicaWait(runtime, await connections.open({ autoResendUnfulfilledCommands: false }), waitReplicas)
+    : null;
+  const { place, isCluster } = connections;
+  const operations = redisOperations(data, control, new Durability(runtime, data, place, logger), wait);
+  return {
+    place,
+    isCluster,
+    bucketCount: BUCKET_COUNT,
+    isUp: (line) => (line === "data" ? data : control).status === "ready",
+    shardOf: (home) => shardOf(data, home),
+    call: (name, request) => operations[name](request),
+    async openInbox(daemonId, receive) {
+      const subscriber = await connections.openBeside(control, "store");
+      subscriber.on("message", (_channel: string, text: string) => receive(text));
+      return {
+        subscribe: () => subscriber.subscribe(channelOf(daemonId)),
+        close: () => connections.close(subscriber),
+      };
+    },
+    close: () => connections.closeAll(),
+  };
 }

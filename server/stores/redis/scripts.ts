@@ -1,21 +1,21 @@
-import { FULL } from "../batching-store.ts";
+import { FENCED } from "../shared/link.ts";
+import { FULL } from "../writes.ts";
 import { LEASE_SCRIPTS } from "./lease-scripts.ts";
 import { IDENTIFY, IGNORE_MEMORY_LIMIT, SIGHT_ORIGIN } from "./script-parts.ts";
 
 /** The format of a stored manifest, or nil unless it is ours in a format that we read. ARGV[1] is our newest. */
 const FORMAT_OF = `
 local function formatOf(manifest)
-  local pattern = '"format":(%d+)'
-  local format = tonumber(string.match(manifest, pattern))
-  local isOurs = string.gsub(manifest, pattern, '') == string.gsub(ARGV[1], pattern, '')
-  if format and isOurs and format <= tonumber(string.match(ARGV[1], pattern)) then return format end
+  local isJson, stored = pcall(cjson.decode, manifest)
+  local ours, format = cjson.decode(ARGV[1]), isJson and type(stored) == 'table' and stored.format
+  if type(format) ~= 'number' or format % 1 ~= 0 or format < 1 or format > ours.format then return end
+  if stored.product == ours.product and stored.network == ours.network then return format end
 end
 `;
 
 /**
- * Renews a daemon and drops the dead. KEYS: daemons, manifest, origin. ARGV: our newest manifest, our id, the
- * lease in ms, the manifest for a store that has lost its own, and a BeatRequest as JSON. Returns another's
- * manifest, or a BeatReply.
+ * KEYS: daemons, manifest, origin. ARGV: our newest manifest, our id, the lease in ms, the manifest for a store
+ * that has lost its own, and the rest of the BeatRequest as JSON. Returns another's manifest, or a BeatReply.
  *
  * A Redis that was emptied or went back has lost the roster too. So the peers that we knew are listed again
  * until the end of a grace, during which nobody is dropped for being disconnected.
@@ -65,30 +65,7 @@ end
 return { ours and 1 or 0, live, awaited, life, isFull and 1 or 0, format }
 `;
 
-export interface BeatRequest {
-  /** For an origin that has none. */
-  readonly birth: string;
-  /** The server and the birth at our last beat. */
-  readonly life: string;
-  readonly peers: readonly string[];
-  readonly graceMs: number;
-  readonly dead: readonly string[];
-}
-
-/** A daemon with nothing to write would not notice a full Redis but for `isFull`. */
-export type BeatReply = [
-  wasListed: 0 | 1,
-  live: string[],
-  awaited: string[],
-  life: string,
-  isFull: 0 | 1,
-  format: number,
-];
-
-/**
- * Raises the manifest's format, unless a live daemon's id says that it does not read it. KEYS: daemons,
- * manifest. ARGV: our newest manifest, the raised one. Returns the server and the format now stored.
- */
+/** KEYS: daemons, manifest. ARGV: our newest manifest, the raised one. Returns the server and the format. */
 const raiseFormat = `${IDENTIFY}${FORMAT_OF}
 local format, wanted = formatOf(redis.call('GET', KEYS[2]) or ''), formatOf(ARGV[2])
 if not format then return redis.error_reply('ERR its manifest is gone, or is not ours') end
@@ -103,10 +80,7 @@ redis.call('SET', KEYS[2], ARGV[2])
 return { server, wanted }
 `;
 
-/**
- * Sets the manifest. KEYS: daemons, manifest. ARGV: ours, the one to replace or "", then ids known to be
- * dead. Returns the manifest now stored. It is not replaced while a daemon lives.
- */
+/** KEYS: daemons, manifest. ARGV: ours, the text that was read and is to be replaced or "", then the dead. */
 const setManifest = `
 local manifest = redis.call('GET', KEYS[2])
 if manifest then
@@ -185,7 +159,7 @@ for index = 0, #writes / 5 - 1 do
   local at = index * 5
   local place, name, state = writes[at + 2], writes[at + 3], KEYS[keyAt]
   if leases[place] ~= ARGV[1] .. ' ' .. fences[place] .. ' ' .. server then
-    causes[state] = 'FENCED'
+    causes[state] = '${FENCED}'
   elseif not causes[state] then
     local log, groups = KEYS[keyAt + 1], name and KEYS[keyAt + 2]
     local _, cause = pcall(apply, writes[at + 1], state, log, groups, name, writes[at + 4], writes[at + 5], ARGV[index + 4])
@@ -264,15 +238,6 @@ local isInDoubt = (state[3] or '') ~= (redis.call('HGET', KEYS[1], 'doubt') or '
 local entries = redis.call('XRANGE', KEYS[3], from, '+')
 return { server, { state[1] or '', state[2] or '', snapshot, entries, isInDoubt and 1 or 0 } }
 `;
-
-/** A missing value is "". */
-export type GroupReply = [
-  last: string,
-  snapshotSequence: string,
-  snapshot: string,
-  entries: [id: string, fields: ["first", string, "records", string]][],
-  isInDoubt: 0 | 1,
-];
 
 /** A cluster sends a bare PUBLISH to any node, which would reorder. The key pins it. ARGV: channel, text. */
 const publishInOrder = "return redis.call('PUBLISH', ARGV[1], ARGV[2])";

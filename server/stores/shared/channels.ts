@@ -1,4 +1,5 @@
-import { setTimeout as sleep } from "node:timers/promises";
+import { ignore } from "../../runtime/lock.ts";
+import type { Runtime } from "../../runtime/runtime.ts";
 import type { CoordinatorHandler } from "../coordinator.ts";
 import { MessageQueue, MessageReader } from "./message-queue.ts";
 
@@ -12,6 +13,7 @@ const ACKS_PER_WINDOW = 4;
 /** About what Redis wraps a published text in. */
 const ENVELOPE_BYTES = 100;
 const MAX_QUEUED_CHARACTERS = 256 << 20;
+const BREAK_DELAY_MS = 50;
 const DRAIN_MS = 1000;
 const DRAIN_POLL_MS = 5;
 const SILENT_TICKS_BEFORE_BREAK = 8;
@@ -22,8 +24,6 @@ const ACK = /^ack (\S+) (\d+) (\d+) (\d+)$/;
 
 /** All that a break forgets. */
 class Generation {
-  /** Either side raises it on a loss, and the other follows. Frames of an earlier one are ignored. */
-  readonly number: number;
   readonly queue = new MessageQueue();
   readonly reader = new MessageReader();
   hasOverflowed = false;
@@ -36,9 +36,8 @@ class Generation {
   /** As we last told the peer. */
   ownAck: { readBytes: number; windowBytes: number } | null = null;
 
-  constructor(number: number) {
-    this.number = number;
-  }
+  /** Either side raises the number on a loss, and the other follows. Frames of an earlier one are ignored. */
+  constructor(readonly number: number) {}
 }
 
 interface Channel {
@@ -65,17 +64,15 @@ const bytesOf = (frame: string): number => Buffer.byteLength(frame) + ENVELOPE_B
  * ignores ours, and is sent whole messages without a window.
  */
 export class Channels {
-  private readonly daemonId: string;
-  private readonly post: Post;
-  private readonly listener: Listener;
   private readonly channelByPeer = new Map<string, Channel>();
   private isFlushDue = false;
 
-  constructor(daemonId: string, post: Post, listener: Listener) {
-    this.daemonId = daemonId;
-    this.post = post;
-    this.listener = listener;
-  }
+  constructor(
+    private readonly runtime: Runtime,
+    private readonly daemonId: string,
+    private readonly post: Post,
+    private readonly listener: Listener,
+  ) {}
 
   send(peer: string, text: string): void {
     const { generation } = this.channelTo(peer);
@@ -84,7 +81,7 @@ export class Channels {
     if (!generation.hasOverflowed) generation.queue.push(text);
     if (this.isFlushDue) return;
     this.isFlushDue = true;
-    setImmediate(() => this.flush());
+    this.runtime.soon(() => this.flush());
   }
 
   /** Sends what the windows allow. */
@@ -99,10 +96,10 @@ export class Channels {
   /** Sends all that is queued, unless a peer takes too long to read it. */
   async drain(): Promise<void> {
     this.flush();
-    const deadlineMs = performance.now() + DRAIN_MS;
+    const deadlineMs = this.runtime.steadyMs() + DRAIN_MS;
     const isQueued = ({ generation }: Channel): boolean => generation.queue.characters > 0;
-    while ([...this.channelByPeer.values()].some(isQueued) && performance.now() < deadlineMs) {
-      await sleep(DRAIN_POLL_MS);
+    while ([...this.channelByPeer.values()].some(isQueued) && this.runtime.steadyMs() < deadlineMs) {
+      await this.runtime.sleep(DRAIN_POLL_MS);
     }
   }
 
@@ -184,7 +181,7 @@ export class Channels {
     generation.sentBytes += bytesOf(frame);
     this.post(peer, frame).catch(() => {
       // Later, so that a listener that sends again at once cannot starve the event loop.
-      setTimeout(() => channel.generation === generation && this.break(peer), 50).unref();
+      this.runtime.after(BREAK_DELAY_MS, () => channel.generation === generation && this.break(peer));
     });
   }
 
@@ -197,7 +194,7 @@ export class Channels {
     const windowBytes = Math.min(MAX_WINDOW_BYTES, Math.ceil(RECEIVER_BUDGET_BYTES / senderCount));
     const { number, receivedBytes: readBytes } = generation;
     generation.ownAck = { readBytes, windowBytes };
-    this.post(peer, `ack ${this.daemonId} ${number} ${readBytes} ${windowBytes}`).catch(() => {});
+    this.post(peer, `ack ${this.daemonId} ${number} ${readBytes} ${windowBytes}`).catch(ignore);
   }
 
   private channelTo(peer: string): Channel {

@@ -1,101 +1,75 @@
-import { type Client, runScript, type ScriptName, withinDeadline } from "../redis/connection.ts";
-import { bucketPrefix, originKey, STORE_PREFIX } from "../redis/keys.ts";
-import { BARRIER } from "../redis/scripts.ts";
-import { Shards } from "../redis/shards.ts";
-import { SharedCall } from "../redis/shared-call.ts";
+import type { Logger } from "pino";
+import type { Runtime } from "../../runtime/runtime.ts";
+import { withinDeadline } from "../deadline.ts";
+import type { Home, Link, Name, Reply, Request } from "./link.ts";
 
-const WAIT_TIMEOUT_MS = 1000;
-
-export interface ReplicaWait {
-  /** WAIT blocks its connection, so it has one of its own, which never sends a command twice. */
-  readonly client: Client;
-  readonly count: number;
+/** What all parts of one daemon's shared store work with. */
+export interface Context {
+  readonly runtime: Runtime;
+  readonly daemonId: string;
+  readonly leaseMs: number;
+  readonly link: Link;
+  readonly homes: Homes;
+  readonly logger: Logger;
 }
 
-/**
- * A home is the key prefix that stands for what one script can reach: the whole store on a single server,
- * and one bucket on a cluster.
- */
+/** Calls the server under a deadline. Calls to a shard that is away fail at once, so nothing waits for it twice. */
 export class Homes {
-  readonly client: Client;
-  readonly isCluster: boolean;
-  readonly replicaWait: ReplicaWait | null;
-  readonly shards: Shards;
-  private readonly barrierByServer = new Map<string, { call: SharedCall; userCount: number }>();
+  readonly buckets: readonly number[];
+  private readonly causeByAwayShard = new Map<string, Error>();
+  private readonly calls = new Set<{ readonly shard: string; reject(cause: Error): void }>();
 
-  constructor(client: Client, isCluster: boolean, replicaWait: ReplicaWait | null) {
-    this.client = client;
-    this.isCluster = isCluster;
-    this.replicaWait = replicaWait;
-    this.shards = new Shards(client);
+  constructor(
+    private readonly runtime: Runtime,
+    private readonly link: Link,
+  ) {
+    this.buckets = Array.from({ length: link.bucketCount }, (_, bucket) => bucket);
   }
 
-  of(bucket: number): string {
-    return this.isCluster ? bucketPrefix(bucket) : STORE_PREFIX;
+  of(bucket: number): Home {
+    return this.link.isCluster ? bucket : "store";
+  }
+
+  split(buckets: Iterable<number>): [home: Home, buckets: number[]][] {
+    const all = [...buckets];
+    if (this.link.isCluster) return all.map((bucket) => [bucket, [bucket]]);
+    return all.length > 0 ? [["store", all]] : [];
   }
 
   shardOf(bucket: number): string {
-    return this.shards.of(this.of(bucket));
+    return this.link.shardOf(this.of(bucket));
   }
 
-  isAway(bucket: number): boolean {
-    return this.shards.isAway(this.shardOf(bucket));
+  isAway(shard: string): boolean {
+    return this.causeByAwayShard.has(shard);
   }
 
-  split(buckets: Iterable<number>): [home: string, buckets: number[]][] {
-    const all = [...buckets];
-    if (this.isCluster) return all.map((bucket) => [this.of(bucket), [bucket]]);
-    return all.length > 0 ? [[STORE_PREFIX, all]] : [];
+  /** Also fails the calls under way. Like any that time out, they may still take effect. */
+  noteAway(shard: string): void {
+    const cause = new Error(`the Redis shard at ${shard} is away`);
+    this.causeByAwayShard.set(shard, cause);
+    for (const call of this.calls) if (call.shard === shard) call.reject(cause);
   }
 
-  /** Resolves once the wanted replicas have all that the script wrote or saw. */
-  run<Reply extends [server: string, ...rest: unknown[]]>(
-    home: string,
-    name: ScriptName,
-    keys: readonly string[],
-    values: readonly string[],
-  ): Promise<Reply> {
-    return this.shards.unlessAway(home, () => this.send<Reply>(home, name, keys, values));
+  /** The one call that still goes to a shard that is away. It is back if this resolves. */
+  async probe(shard: string, home: Home): Promise<void> {
+    await withinDeadline(this.runtime, this.link.call("readLeases", { home, buckets: [] }));
+    this.causeByAwayShard.delete(shard);
   }
 
-  /** The one call that still goes to a shard that is away. */
-  async probe(home: string): Promise<void> {
-    await this.send(home, "readLeases", [originKey(home)], []);
+  call<Called extends Name>(name: Called, request: Request<Called>): Promise<Reply<Called>> {
+    const send = () => withinDeadline(this.runtime, this.link.call(name, request));
+    const { home }: { home?: Home } = request as object;
+    if (home === undefined || !this.link.isCluster) return send();
+    const shard = this.link.shardOf(home);
+    const cause = this.causeByAwayShard.get(shard);
+    if (cause) return Promise.reject(cause);
+    return new Promise((resolve, reject) => {
+      const call = { shard, reject };
+      this.calls.add(call);
+      send()
+        .then(resolve, reject)
+        .finally(() => this.calls.delete(call));
+    });
   }
-
-  private async send<Reply extends [server: string, ...rest: unknown[]]>(
-    home: string,
-    name: ScriptName,
-    keys: readonly string[],
-    values: readonly string[],
-  ): Promise<Reply> {
-    const reply = await runScript<Reply>(this.client, name, keys, values);
-    if (this.replicaWait) await this.replicate(home, reply[0], this.replicaWait);
-    return reply;
-  }
-
-  private async replicate(home: string, server: string, wait: ReplicaWait): Promise<void> {
-    const barrier = this.barrierByServer.get(server) ?? {
-      call: new SharedCall(() => passBarrier(home, server, wait)),
-      userCount: 0,
-    };
-    this.barrierByServer.set(server, barrier);
-    barrier.userCount++;
-    try {
-      await barrier.call.run();
-    } finally {
-      if (--barrier.userCount === 0) this.barrierByServer.delete(server);
-    }
-  }
-}
-
-/** WAIT alone would succeed on a newly promoted server that never saw the write. */
-async function passBarrier(home: string, server: string, { client, count }: ReplicaWait): Promise<void> {
-  const pipeline = client.pipeline().eval(BARRIER, 1, originKey(home)).wait(count, WAIT_TIMEOUT_MS);
-  const [answeredBy, reachedCount] = ((await withinDeadline(pipeline.exec())) ?? []).map(([error, reply]) => {
-    if (error) throw error;
-    return reply;
-  });
-  if (answeredBy !== server) throw new Error("Redis restarted or failed over");
-  if (Number(reachedCount) < count) throw new Error(`${reachedCount} of ${count} replicas answered`);
 }

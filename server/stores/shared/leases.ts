@@ -1,16 +1,14 @@
-import type { SinceLastHeld } from "../coordinator.ts";
+import { ignore } from "../../runtime/lock.ts";
 import { unavailable } from "../faults.ts";
-import type { Durability } from "../redis/durability.ts";
-import { Holdings, type Taking } from "./past-holdings.ts";
-import type { Homes } from "./homes.ts";
-import { leaseKey, originKey } from "../redis/keys.ts";
-import type { Loss } from "../redis/lease-scripts.ts";
-import { goesOnFrom, Origins, type SightingReply, sightingOf } from "./origins.ts";
+import type { Context } from "./homes.ts";
+import type { Home } from "./link.ts";
+import { goesOnFrom, Origins } from "./origins.ts";
+import { PastHoldings, type Taking } from "./past-holdings.ts";
 
 export interface Lease extends Taking {
   /** As stored: owner, fence and server. */
   readonly text: string;
-  readonly sinceLastHeld: SinceLastHeld;
+  readonly wasUnheld: boolean;
   /** The value of `Leases.clock` from which it is held. */
   readonly since: number;
 }
@@ -22,21 +20,17 @@ export class Leases {
   /** Counts acquisitions, so that a write issued before one cannot go out under it. */
   clock = 0;
   readonly origins: Origins;
-  readonly holdings = new Holdings();
-  onLost: (bucket: number) => void = () => {};
-  private readonly homes: Homes;
-  private readonly daemonId: string;
+  readonly pastHoldings = new PastHoldings();
+  onLost: (bucket: number) => void = ignore;
   private readonly held = new Map<number, Lease>();
   /** Buckets that we do not hold, but that Redis may have in our name. */
   private readonly owed = new Set<number>();
   private attemptCount = 0;
   private confirming: Map<number, Promise<void>> = new Map();
-  private nextCheck: Promise<Map<string, Promise<boolean>>> | null = null;
+  private nextCheck: Promise<Map<Home, Promise<boolean>>> | null = null;
 
-  constructor(homes: Homes, daemonId: string, durability: Durability) {
-    this.homes = homes;
-    this.daemonId = daemonId;
-    this.origins = new Origins(homes, durability);
+  constructor(private readonly context: Context) {
+    this.origins = new Origins(context);
   }
 
   get(bucket: number): Lease | undefined {
@@ -56,26 +50,25 @@ export class Leases {
   }
 
   /** Takes those of one home's buckets that are free or held by `dead`. Returns who holds the others. */
-  async take(home: string, buckets: readonly number[], dead: readonly string[]): Promise<string[]> {
+  async take(home: Home, buckets: readonly number[], dead: readonly string[]): Promise<string[]> {
+    const { homes, daemonId } = this.context;
     const claim = await this.origins.claim(home);
     for (const bucket of buckets) this.owed.add(bucket);
-    const values = [this.daemonId, String(++this.attemptCount), JSON.stringify(claim), ...dead];
-    type Reply = SightingReply<[loss: Loss, texts: string[], predecessors: string[]]>;
-    const reply = await this.homes.run<Reply>(home, "takeLeases", keysOf(home, buckets), values);
-    const [server, [birth], loss, texts, predecessors] = reply;
+    const attempt = ++this.attemptCount;
+    const take = await homes.call("takeLeases", { home, buckets, daemonId, attempt, claim, dead });
+    const { server, birth } = take.origin;
     // Groups that were loaded before the loss was known must be loaded again.
-    if (this.origins.noteTake(home, claim, sightingOf(reply), loss)) {
-      this.dropAll((bucket) => this.homes.of(bucket) === home);
-    }
+    if (this.origins.noteTake(home, claim, take)) this.dropAll((bucket) => homes.of(bucket) === home);
     const since = ++this.clock;
     const holders = new Set<string>();
     buckets.forEach((bucket, at) => {
-      const [owner, fence] = texts[at].split(" ");
+      const text = take.leases[at];
+      const [owner, fence] = text.split(" ");
       this.owed.delete(bucket);
-      if (owner === this.daemonId) {
+      if (owner === daemonId) {
         const taking = { bucket, fence, server, birth };
-        const sinceLastHeld = this.holdings.noteTaken(taking, predecessors[at]);
-        this.held.set(bucket, { ...taking, text: texts[at], since, sinceLastHeld });
+        const wasUnheld = this.pastHoldings.noteTaken(taking, take.predecessors[at]);
+        this.held.set(bucket, { ...taking, text, since, wasUnheld });
       } else holders.add(owner);
     });
     return [...holders];
@@ -85,24 +78,22 @@ export class Leases {
     return this.owed.has(bucket);
   }
 
-  async release(home: string, buckets: readonly number[]): Promise<void> {
-    await this.homes.run(home, "releaseLeases", keysOf(home, buckets), [this.daemonId]);
+  async release(home: Home, buckets: readonly number[]): Promise<void> {
+    const { homes, daemonId } = this.context;
+    await homes.call("releaseLeases", { home, buckets, daemonId });
     for (const bucket of buckets) this.owed.delete(bucket);
   }
 
   /** Drops those of one home's leases that Redis no longer honours. Returns whether it honours them all. */
-  async check(home: string, buckets: readonly number[]): Promise<boolean> {
+  async check(home: Home, buckets: readonly number[]): Promise<boolean> {
     const leases = buckets.map((bucket) => this.held.get(bucket));
     const seen = this.origins.seen(home);
-    type Reply = SightingReply<[texts: (string | null)[]]>;
-    const reply = await this.homes.run<Reply>(home, "readLeases", keysOf(home, buckets), []);
-    const [server, , texts] = reply;
-    const now = sightingOf(reply);
+    const { origin: now, leases: texts } = await this.context.homes.call("readLeases", { home, buckets });
     this.origins.noteWrites(home, now);
     const isUnbroken = seen !== undefined && goesOnFrom(seen, now);
     let isIntact = true;
     leases.forEach((lease, at) => {
-      if (!lease || (isUnbroken && lease.server === server && lease.text === texts[at])) return;
+      if (!lease || (isUnbroken && lease.server === now.server && lease.text === texts[at])) return;
       isIntact = false;
       this.drop(lease);
     });
@@ -116,21 +107,17 @@ export class Leases {
   }
 
   private joinNextCheck(bucket: number): Promise<void> {
-    this.nextCheck ??= new Promise(setImmediate).then(() => {
-      const homes = this.homes.split(this.confirming.keys());
+    const { runtime, homes } = this.context;
+    this.nextCheck ??= runtime.nextTurn().then(() => {
+      const parts = homes.split(this.confirming.keys());
       this.confirming = new Map();
       this.nextCheck = null;
-      return new Map(homes.map(([home, buckets]) => [home, this.check(home, buckets)]));
+      return new Map(parts.map(([home, buckets]) => [home, this.check(home, buckets)]));
     });
     const checked = this.nextCheck
-      .then(async (checkByHome) => void (await checkByHome.get(this.homes.of(bucket))))
+      .then(async (checkByHome) => void (await checkByHome.get(homes.of(bucket))))
       .catch((error) => Promise.reject(unavailable(error)));
     this.confirming.set(bucket, checked);
     return checked;
   }
 }
-
-const keysOf = (home: string, buckets: readonly number[]): string[] => [
-  originKey(home),
-  ...buckets.map(leaseKey),
-];

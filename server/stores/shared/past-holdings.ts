@@ -1,5 +1,3 @@
-import type { SinceLastHeld } from "../coordinator.ts";
-
 /** One taking of a bucket's lease. */
 export interface Taking {
   readonly bucket: number;
@@ -9,34 +7,22 @@ export interface Taking {
   readonly birth: string;
 }
 
-interface Holding {
-  readonly latest: Taking;
-  /** Of the latest taking that went on to be served. */
-  servedBirth: string | null;
-  /** What has happened since that one. */
-  since: SinceLastHeld;
-}
-
 /** Remembers this daemon's last holding of each bucket, to tell whether another has come between. */
-export class Holdings {
-  private readonly byBucket = new Map<number, Holding>();
+export class PastHoldings {
+  /** The latest taking of each bucket that we have served, unless another daemon is known to have held it since. */
+  private readonly unheld = new Map<number, Taking>();
 
-  /** `predecessor` is the lease that this daemon's unbroken run of takings replaced, or "". */
-  noteTaken(taking: Taking, predecessor: string): SinceLastHeld {
-    const last = this.byBucket.get(taking.bucket);
-    let since = last?.since ?? "held";
-    if (last && since === "unheld" && cameBetween(predecessor, last.latest, taking)) {
-      since = taking.birth === last.servedBirth ? "held" : "emptied";
-    }
-    this.byBucket.set(taking.bucket, { latest: taking, servedBirth: last?.servedBirth ?? null, since });
-    return since;
+  /** `predecessor` is the lease that our unbroken run of takings replaced, or "". Returns whether it was unheld. */
+  noteTaken(taking: Taking, predecessor: string): boolean {
+    const last = this.unheld.get(taking.bucket);
+    const wasUnheld = last !== undefined && !cameBetween(predecessor, last, taking);
+    if (wasUnheld) this.unheld.set(taking.bucket, taking);
+    else this.unheld.delete(taking.bucket);
+    return wasUnheld;
   }
 
-  noteServed({ bucket, birth }: Taking): void {
-    const holding = this.byBucket.get(bucket);
-    if (!holding) return;
-    holding.servedBirth = birth;
-    holding.since = "unheld";
+  noteServed(taking: Taking): void {
+    this.unheld.set(taking.bucket, taking);
   }
 }
 

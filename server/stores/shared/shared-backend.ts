@@ -1,232 +1,177 @@
-import type { Logger } from "pino";
 import { messageOf } from "../../../core/protocol/errors.ts";
-import type { Backend, Refusal, Write } from "../batching-store.ts";
+import type { Backend, CommonOptions } from "../batching-store.ts";
 import { damagedGroup } from "../faults.ts";
-import { joinRuns, packTexts, unpackTexts } from "../payload.ts";
+import { FIRST_FORMAT, wantedBy } from "../manifest.ts";
+import { joinRuns } from "../payload.ts";
 import type { NetworkWrite, StoredGroup, StoredNetwork } from "../store.ts";
-import { type Connections, withinDeadline } from "../redis/connection.ts";
-import type { Homes } from "./homes.ts";
-import {
-  BUCKETS,
-  bucketOf,
-  bucketPrefix,
-  decodeName,
-  encodeName,
-  leaseKey,
-  originKey,
-  STORE_PREFIX,
-} from "../redis/keys.ts";
-import { type Lease, type Leases, NOT_OWNER } from "./leases.ts";
-import { RedisNetworkState } from "../redis/network-state.ts";
-import { type SightingReply, sightingOf } from "./origins.ts";
-import type { RedisCoordinator } from "./shared-coordinator.ts";
-import type { Roster } from "./roster.ts";
-import type { GroupReply } from "../redis/scripts.ts";
+import type { Refusal, Write } from "../writes.ts";
+import { type Context, Homes } from "./homes.ts";
+import { type Lease, Leases, NOT_OWNER } from "./leases.ts";
+import { FENCED, type GroupReading, type Home, type Link } from "./link.ts";
+import { bucketOf, decodeName, encodeName } from "./placement.ts";
+import { Roster } from "./roster.ts";
+import { SharedCoordinator } from "./shared-coordinator.ts";
 
-interface BackendParts {
-  readonly connections: Connections;
-  readonly homes: Homes;
-  readonly leases: Leases;
-  readonly coordinator: RedisCoordinator;
-  readonly roster: Roster;
-  readonly logger: Logger;
+interface LeasedWrite {
+  readonly write: Write;
+  /** Its place in the whole batch. */
+  readonly index: number;
+  readonly name: string;
+  readonly lease: Lease;
 }
 
-function recordsOf([last, , , entries]: GroupReply, from: number): string[] | null {
-  const runs = entries.map(([, fields]) => ({ first: Number(fields[1]), records: unpackTexts(fields[3]) }));
-  return last === "" ? null : joinRuns(runs, from, Number(last));
+export async function openSharedBackend(
+  link: Link,
+  daemonId: string,
+  options: CommonOptions,
+): Promise<Backend> {
+  const { runtime, logger, leaseMs = 3000 } = options;
+  const context = { runtime, daemonId, leaseMs, link, homes: new Homes(runtime, link), logger };
+  const roster = new Roster(context, wantedBy(options));
+  await roster.admit();
+  return new SharedBackend(context, roster, new Leases(context));
 }
 
-/** The writes of a batch that go to one home, as the commit script takes them. */
-class HomeBatch {
-  /** Numbered from 1, as in Lua. */
-  readonly placeByLease = new Map<Lease, number>();
-  readonly writes: { readonly index: number; readonly lease: Lease }[] = [];
-  private readonly leaseKeys: string[] = [];
-  private readonly groupKeys: string[] = [];
-  private readonly fields: (string | number | false)[] = [];
-  private readonly payloads: string[] = [];
-
-  add(write: Write, index: number, name: string, lease: Lease): void {
-    const { fields, payloads, placeByLease, groupKeys } = this;
-    const prefix = bucketPrefix(lease.bucket);
-    if (!placeByLease.has(lease)) placeByLease.set(lease, this.leaseKeys.push(leaseKey(lease.bucket)));
-    this.writes.push({ index, lease });
-    groupKeys.push(`${prefix}state:${name}`, `${prefix}log:${name}`);
-    // Each key costs time, and most writes cannot change the list of groups.
-    const mayChangeList = write.kind !== "append" || write.sequence === 1;
-    if (mayChangeList) groupKeys.push(`${prefix}groups`);
-    const kind = write.kind === "append" && write.isUpkeep ? "upkeep" : write.kind;
-    fields.push(kind, placeByLease.get(lease) ?? 0, mayChangeList && name);
-    if (write.kind === "append") {
-      fields.push(String(write.sequence), String(write.sequence + write.records.length - 1));
-      payloads.push(packTexts(write.records));
-    } else if (write.kind === "snapshot") {
-      fields.push(String(write.snapshot.sequence), String(write.keepFrom));
-      payloads.push(packTexts([write.snapshot.text]));
-    } else {
-      fields.push("", "");
-      payloads.push("");
-    }
-  }
-
-  keys(): string[] {
-    return this.leaseKeys.concat(this.groupKeys);
-  }
-
-  values(doubt: string): string[] {
-    const fences = [...this.placeByLease.keys()].map(({ fence }) => fence);
-    return [JSON.stringify([doubt, fences, this.fields])].concat(this.payloads);
-  }
-}
-
-export class RedisBackend implements Backend {
-  readonly coordinator: RedisCoordinator;
-  private readonly parts: BackendParts;
-  private readonly networkState: RedisNetworkState;
+/** Keeps groups and link changes on a server that several daemons use. */
+class SharedBackend implements Backend {
+  readonly coordinator: SharedCoordinator;
   private batchNumber = 0;
+  /** Of the last load of the network. Under another server, the same revision may stand for other links. */
+  private networkServer: string | null = null;
 
-  constructor(parts: BackendParts) {
-    this.parts = parts;
-    this.coordinator = parts.coordinator;
-    this.networkState = new RedisNetworkState(parts.homes, parts.roster.manifest);
+  constructor(
+    private readonly context: Context,
+    private readonly roster: Roster,
+    private readonly leases: Leases,
+  ) {
+    this.coordinator = new SharedCoordinator(context, roster, leases);
   }
 
   get writableFormat(): number {
-    return this.parts.roster.writableFormat;
+    return this.roster.writableFormat;
   }
 
   get isReachable(): boolean {
-    return this.parts.homes.client.status === "ready" && this.coordinator.isHealthy;
+    return this.context.link.isUp("data") && this.coordinator.isHealthy;
   }
 
   get isFull(): boolean {
-    return this.coordinator.isRedisFull;
+    return this.roster.isFull;
   }
 
   get leaseClock(): number {
-    return this.parts.leases.clock;
+    return this.leases.clock;
   }
 
   async listGroups(bucket?: number): Promise<string[]> {
-    const { homes } = this.parts;
-    const lists = homes.split(bucket === undefined ? BUCKETS : [bucket]).map(([home, some]) => {
-      const keys = some.map((one) => `${bucketPrefix(one)}groups`);
-      return homes.shards.unlessAway(home, () => withinDeadline(homes.client.sunion(keys)));
-    });
-    return (await Promise.all(lists)).flat().map(decodeName);
+    const { homes } = this.context;
+    const parts = homes.split(bucket === undefined ? homes.buckets : [bucket]);
+    const lists = await Promise.all(
+      parts.map(([home, buckets]) => homes.call("listGroups", { home, buckets })),
+    );
+    return lists.flat().map(decodeName);
   }
 
   async load(group: string): Promise<StoredGroup | null> {
-    try {
-      return await this.readSession(group);
-    } catch (error) {
+    const { logger } = this.context;
+    const stored = await this.read(group).catch((error) => {
       if (!(error instanceof SyntaxError) && !messageOf(error).includes("WRONGTYPE")) throw error;
-      this.parts.logger.error({ group, cause: messageOf(error) }, "a group's data in Redis is unreadable");
+      logger.error({ group, cause: messageOf(error) }, "a group's data in Redis is unreadable");
       throw damagedGroup(group);
-    }
-  }
-
-  private async readSession(group: string): Promise<StoredGroup | null> {
-    const stored = await this.read(group, "");
+    });
     if (!stored) return null;
-    const [, snapshotSequence, payload, , isInDoubt] = stored;
-    const sequence = Number(snapshotSequence);
-    const records = recordsOf(stored, sequence + 1);
-    if (!records || (snapshotSequence === "") !== (payload === "")) {
-      this.parts.logger.error({ group }, "part of a group's data is missing from Redis");
-      throw damagedGroup(group);
-    }
-    const snapshot = payload === "" ? null : { sequence, text: unpackTexts(payload)[0] };
-    return isInDoubt ? { snapshot, records, mayHaveLostWrites: true } : { snapshot, records };
+    const { last, snapshot, runs, isInDoubt } = stored;
+    const records = last !== null && joinRuns(runs, (snapshot?.sequence ?? 0) + 1, last);
+    if (records) return isInDoubt ? { snapshot, records, mayHaveLostWrites: true } : { snapshot, records };
+    logger.error({ group }, "part of a group's data is missing from Redis");
+    throw damagedGroup(group);
   }
 
   async readLog(group: string, sequence: number): Promise<string[] | null> {
-    const stored = await this.read(group, String(sequence));
-    return stored && recordsOf(stored, sequence);
+    const stored = await this.read(group, sequence);
+    return !stored || stored.last === null ? null : joinRuns(stored.runs, sequence, stored.last);
   }
 
-  /** One command for each home: what ioredis spends is mostly for each command and argument. */
+  /** One call for each home: what a client of Redis spends is mostly for each command and argument. */
   async commit(writes: readonly Write[]): Promise<Refusal[]> {
-    const { homes, leases } = this.parts;
+    const { homes, link } = this.context;
     const refusals: Refusal[] = [];
     const refusedNames = new Set<string>();
     // Even an empty batch goes to a single server, since it settles the earlier ones.
-    const batchByHome = new Map<string, HomeBatch>(homes.isCluster ? [] : [[STORE_PREFIX, new HomeBatch()]]);
+    const writesByHome = new Map<Home, LeasedWrite[]>(link.isCluster ? [] : [["store", []]]);
     writes.forEach((write, index) => {
       const name = encodeName(write.group);
-      const lease = leases.get(bucketOf(name));
+      const lease = this.leases.get(bucketOf(name, link.bucketCount));
       if (!lease || lease.since > (write.leaseClock ?? 0) || refusedNames.has(name)) {
         refusedNames.add(name);
         refusals.push([index, NOT_OWNER]);
         return;
       }
       const home = homes.of(lease.bucket);
-      const batch = batchByHome.get(home) ?? new HomeBatch();
-      batchByHome.set(home, batch);
-      batch.add(write, index, name, lease);
+      const some = writesByHome.get(home) ?? [];
+      writesByHome.set(home, some);
+      some.push({ write, index, name, lease });
     });
-    const number = String(++this.batchNumber);
-    const results = await Promise.all(
-      [...batchByHome].map(([home, batch]) => this.commitAt(home, batch, number)),
-    );
-    return refusals.concat(...results);
+    const number = ++this.batchNumber;
+    const commits = [...writesByHome].map(([home, some]) => this.commitAt(home, some, number));
+    return refusals.concat(...(await Promise.all(commits)));
   }
 
   raiseFormat(format: number): Promise<void> {
-    const { roster, homes, logger } = this.parts;
-    return roster.raiseFormat(format, homes, logger);
+    return this.roster.raiseFormat(format);
   }
 
-  loadNetworkState(): Promise<StoredNetwork | null> {
-    return this.networkState.load();
+  async loadNetworkState(): Promise<StoredNetwork | null> {
+    const reading = await this.context.homes.call("readNetwork", { home: "store" });
+    const { snapshotRevision: sequence, text, records } = reading;
+    this.networkServer = reading.server;
+    return text === null ? null : { sequence, text, ...(records.length > 0 && { records }) };
   }
 
-  readNetworkRecords(after: number): Promise<string[] | null> {
-    return this.networkState.readRecords(after);
+  async readNetworkRecords(after: number): Promise<string[] | null> {
+    const reading = await this.context.homes.call("readNetwork", { home: "store", after });
+    const isKept = reading.snapshotRevision <= after && after <= reading.revision;
+    return isKept && reading.server === this.networkServer ? reading.records : null;
   }
 
-  commitNetworkState(write: NetworkWrite): Promise<string | null> {
-    return this.networkState.save(write);
+  commitNetworkState(change: NetworkWrite): Promise<string | null> {
+    const { sequence, text, follows = sequence - 1, format = FIRST_FORMAT, isRecord = false } = change;
+    const write = { sequence, text, follows, format, isRecord };
+    return this.context.homes.call("saveNetwork", { home: "store", newest: this.roster.newest, write });
   }
 
   async close(): Promise<void> {
     await this.coordinator.stop();
-    this.parts.connections.closeAll();
+    this.context.link.close();
   }
 
-  private async commitAt(home: string, batch: HomeBatch, number: string): Promise<Refusal[]> {
-    const { homes, leases } = this.parts;
-    const { daemonId } = this.coordinator;
-    const keys = [originKey(home), `${home}batch:${daemonId}`].concat(batch.keys());
+  private async commitAt(home: Home, writes: readonly LeasedWrite[], number: number): Promise<Refusal[]> {
+    const { homes, link, daemonId } = this.context;
+    const { leases } = this;
     try {
-      const values = [daemonId, number].concat(batch.values(leases.origins.seen(home)?.doubt ?? ""));
-      const reply = await homes.run<SightingReply<[refusals: string]>>(home, "commitBatch", keys, values);
-      leases.origins.noteWrites(home, sightingOf(reply));
-      return (JSON.parse(reply[2]) as Refusal[]).map(([at, cause]) => {
-        const { index, lease } = batch.writes[at];
-        if (cause === "FENCED") leases.drop(lease);
-        return [index, cause === "FENCED" ? NOT_OWNER : cause];
+      const doubt = leases.origins.seen(home)?.doubt ?? "";
+      const { origin, refusals } = await homes.call("commitBatch", { home, daemonId, number, doubt, writes });
+      leases.origins.noteWrites(home, origin);
+      return refusals.map(([at, cause]) => {
+        if (cause === FENCED) leases.drop(writes[at].lease);
+        return [writes[at].index, cause === FENCED ? NOT_OWNER : cause];
       });
     } catch (error) {
-      if (!homes.isCluster) throw error;
+      if (!link.isCluster) throw error;
       // The other shards go on. Taking the lease again raises its fence, which settles these writes.
-      for (const lease of batch.placeByLease.keys()) leases.drop(lease);
-      return batch.writes.map(({ index }) => [index, messageOf(error)]);
+      for (const { lease } of writes) leases.drop(lease);
+      return writes.map(({ index }) => [index, messageOf(error)]);
     }
   }
 
-  private async read(group: string, from: string): Promise<GroupReply | null> {
-    const { homes, leases } = this.parts;
+  private async read(group: string, from?: number): Promise<GroupReading["stored"]> {
+    const { homes, link } = this.context;
     const name = encodeName(group);
-    const bucket = bucketOf(name);
-    const [home, prefix, lease] = [homes.of(bucket), bucketPrefix(bucket), leases.get(bucket)];
-    const keys = [originKey(home), `${prefix}state:${name}`, `${prefix}log:${name}`, `${prefix}groups`];
-    const [server, stored] = await homes.run<[string, GroupReply?]>(home, "readGroup", keys, [name, from]);
-    if (lease && lease.server !== server) {
-      leases.drop(lease);
-      throw new Error("Redis restarted or failed over");
-    }
-    return stored ?? null;
+    const bucket = bucketOf(name, link.bucketCount);
+    const lease = this.leases.get(bucket);
+    const { server, stored } = await homes.call("readGroup", { home: homes.of(bucket), bucket, name, from });
+    if (!lease || lease.server === server) return stored;
+    this.leases.drop(lease);
+    throw new Error("Redis restarted or failed over");
   }
 }

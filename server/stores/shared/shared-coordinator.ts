@@ -1,33 +1,23 @@
-import type { Logger } from "pino";
 import { InputError, messageOf } from "../../../core/protocol/errors.ts";
+import { ignore, Lock } from "../../runtime/lock.ts";
+import type { Timer } from "../../runtime/runtime.ts";
 import type { Coordinator, CoordinatorHandler } from "../coordinator.ts";
 import { unavailable } from "../faults.ts";
 import { Audit } from "./audit.ts";
 import { Channels } from "./channels.ts";
-import type { Homes } from "./homes.ts";
-import { BUCKET_COUNT, BUCKETS, bucketOf, encodeName, STORE_PREFIX } from "../redis/keys.ts";
+import type { Context } from "./homes.ts";
 import type { Lease, Leases } from "./leases.ts";
-import type { Mailbox } from "./mailbox.ts";
-import { placeBuckets } from "./placement.ts";
+import type { Home } from "./link.ts";
+import { Mailbox } from "./mailbox.ts";
+import { bucketOf, encodeName, placeBuckets } from "./placement.ts";
 import type { Roster } from "./roster.ts";
-import { SharedCall } from "../redis/shared-call.ts";
 
 const TICKS_PER_LEASE = 6;
 /** Tells a peer to look at the roster and the leases now, and not at its next tick. */
 const NUDGE = "!";
 
-export interface CoordinatorParts {
-  readonly daemonId: string;
-  readonly leaseMs: number;
-  readonly homes: Homes;
-  readonly roster: Roster;
-  readonly leases: Leases;
-  readonly mailbox: Mailbox;
-  readonly logger: Logger;
-}
-
-/** A bucket from the handler's `acquired` to the end of its `releasing` or `lost`. */
-interface Tenure {
+/** One unbroken holding of a bucket, from the handler's `acquired` to the end of its `releasing` or `lost`. */
+interface Holding {
   readonly lease: Lease;
   phase: "acquiring" | "serving" | "releasing";
   /** The handler's call under way. Never rejects. */
@@ -35,18 +25,18 @@ interface Tenure {
 }
 
 /** Keeps the leases that this daemon holds in step with those that the roster gives it. */
-export class RedisCoordinator implements Coordinator {
+export class SharedCoordinator implements Coordinator {
   readonly daemonId: string;
-  readonly bucketCount = BUCKET_COUNT;
-  private readonly parts: CoordinatorParts;
-  private readonly tenures = new Map<number, Tenure>();
+  readonly bucketCount: number;
+  private readonly mailbox: Mailbox;
+  private readonly holdings = new Map<number, Holding>();
   /** Buckets with a take or a release on its way. */
   private readonly inFlight = new Set<number>();
   private readonly failing = new Set<"heartbeat" | "audit" | "takeover">();
-  private readonly beats = new SharedCall(() => this.beat());
+  private readonly beat = new Lock().shared(() => this.beatOnce());
   private readonly audit: Audit;
-  private readonly lookouts = new SharedCall(() => this.lookOut());
-  private readonly storeChecks = new SharedCall(() => this.checkStore());
+  private readonly lookOut = new Lock().shared(() => this.lookOutOnce());
+  private readonly checkStore = new Lock().shared(() => this.checkStoreOnce());
   private handler: CoordinatorHandler | null = null;
   private channels: Channels | null = null;
   private live: string[] = [];
@@ -54,52 +44,56 @@ export class RedisCoordinator implements Coordinator {
   /** How often a beat has found Redis changed, and how many of those times the store's home has been judged. */
   private changeCount = 0;
   private checkedChangeCount = 0;
-  private placement = placeBuckets([]);
+  private placement: (string | null)[];
   private suspects: string[] = [];
   private dead: string[] = [];
   private lastBeatMs = 0;
-  private timer: NodeJS.Timeout | undefined;
+  private timer: Timer | undefined;
   private isStepDue = false;
   private stopping: Promise<void> | null = null;
   private hasLeft = false;
 
-  constructor(parts: CoordinatorParts) {
-    this.parts = parts;
-    this.daemonId = parts.daemonId;
-    this.audit = new Audit(parts.homes, parts.leases, parts.logger);
+  constructor(
+    private readonly context: Context,
+    private readonly roster: Roster,
+    private readonly leases: Leases,
+  ) {
+    this.daemonId = context.daemonId;
+    this.bucketCount = context.link.bucketCount;
+    this.placement = placeBuckets([], this.bucketCount);
+    this.audit = new Audit(context, leases);
+    this.mailbox = new Mailbox(context, (text) =>
+      text === NUDGE ? this.refresh() : this.channels?.receive(text),
+    );
   }
 
   /** On a cluster, a failing shard leaves the daemon of use as long as it serves the others. */
   get isHealthy(): boolean {
     if (this.failing.size === 0) return true;
-    return this.parts.homes.isCluster && !this.failing.has("heartbeat") && this.tenures.size > 0;
+    return this.context.link.isCluster && !this.failing.has("heartbeat") && this.holdings.size > 0;
   }
 
   bucketOf(group: string): number {
-    return bucketOf(encodeName(group));
+    return bucketOf(encodeName(group), this.bucketCount);
   }
 
   ownerOf(bucket: number): string | null {
-    const tenure = this.tenures.get(bucket);
-    if (tenure && tenure.phase !== "releasing") return this.daemonId;
+    const holding = this.holdings.get(bucket);
+    if (holding && holding.phase !== "releasing") return this.daemonId;
     const placed = this.placement[bucket];
     return placed === null || placed === this.daemonId || this.awaited.includes(placed) ? null : placed;
   }
 
   get lossCount(): number {
-    return this.parts.leases.origins.lossCount;
+    return this.leases.origins.lossCount;
   }
 
   isAway(bucket: number): boolean {
-    return this.parts.homes.isAway(bucket);
-  }
-
-  get isRedisFull(): boolean {
-    return this.parts.roster.isRedisFull;
+    return this.context.homes.isAway(this.context.homes.shardOf(bucket));
   }
 
   birthOf(bucket: number): string | undefined {
-    return this.tenures.get(bucket)?.lease.birth;
+    return this.holdings.get(bucket)?.lease.birth;
   }
 
   liveDaemons(): string[] {
@@ -107,7 +101,7 @@ export class RedisCoordinator implements Coordinator {
   }
 
   confirm(bucket: number): Promise<void> {
-    return this.parts.leases.confirm(bucket);
+    return this.leases.confirm(bucket);
   }
 
   send(daemonId: string, text: string): void {
@@ -115,22 +109,22 @@ export class RedisCoordinator implements Coordinator {
   }
 
   async start(handler: CoordinatorHandler): Promise<void> {
-    const { leases, mailbox, roster, leaseMs } = this.parts;
-    const channels = new Channels(this.daemonId, (peer, frame) => mailbox.post(peer, frame), handler);
+    const { runtime, daemonId, leaseMs } = this.context;
+    const { leases, mailbox, roster } = this;
+    this.channels = new Channels(runtime, daemonId, (peer, frame) => mailbox.post(peer, frame), handler);
     this.handler = handler;
-    this.channels = channels;
     leases.onLost = (bucket) => this.endIfLost(bucket);
     try {
-      await mailbox.listen((text) => (text === NUDGE ? void this.refresh() : channels.receive(text)));
-      this.dead = await roster.disconnected(await roster.listed());
-      await this.beats.run();
+      await mailbox.listen();
+      this.dead = await roster.findDead();
+      await this.beat();
     } catch (error) {
       throw error instanceof InputError ? error : unavailable(error);
     }
     if (this.stopping) return;
-    this.timer = setInterval(() => this.tick(), leaseMs / TICKS_PER_LEASE).unref();
+    this.timer = runtime.every(leaseMs / TICKS_PER_LEASE, () => this.tick());
     await this.reconcile();
-    await Promise.all([...this.tenures.values()].map(({ settled }) => settled));
+    await Promise.all([...this.holdings.values()].map(({ settled }) => settled));
   }
 
   stop(): Promise<void> {
@@ -139,62 +133,57 @@ export class RedisCoordinator implements Coordinator {
   }
 
   private async handOver(): Promise<void> {
-    const { roster, mailbox, leases } = this.parts;
+    const { homes, daemonId } = this.context;
     await Promise.all(
-      [...this.tenures.values()].map(async (tenure) => {
-        await tenure.settled;
-        if (this.tenures.get(tenure.lease.bucket) === tenure && tenure.phase === "serving")
-          this.release(tenure);
-        await tenure.settled;
+      [...this.holdings.values()].map(async (holding) => {
+        await holding.settled;
+        if (this.holdings.get(holding.lease.bucket) === holding && holding.phase === "serving")
+          this.release(holding);
+        await holding.settled;
       }),
     );
-    clearInterval(this.timer);
+    this.timer?.cancel();
     this.hasLeft = true;
-    leases.dropAll();
+    this.leases.dropAll();
     await this.channels?.drain();
     // The leases of a daemon that is off the roster are free. If Redis is away, our entry runs out.
     if (this.handler && !this.failing.has("heartbeat"))
-      await roster.leave().then(
-        () => this.nudge(),
-        () => {},
-      );
-    mailbox.close();
+      await homes.call("leave", { daemonId }).then(() => this.nudge(), ignore);
+    this.mailbox.close();
   }
 
   private tick(): void {
     void this.refresh();
     void this.watch("audit", this.audit.run(false));
-    void this.lookouts.run();
-    this.parts.mailbox.tick();
+    void this.lookOut();
+    this.mailbox.tick();
     this.channels?.tick(this.peers());
   }
 
   private async refresh(): Promise<void> {
-    if (await this.watch("heartbeat", this.beats.run())) await this.reconcile();
+    if (await this.watch("heartbeat", this.beat())) await this.reconcile();
   }
 
-  private async beat(): Promise<void> {
+  private async beatOnce(): Promise<void> {
     if (this.hasLeft) return;
-    const { roster, leases, leaseMs, logger } = this.parts;
-    const wasFull = roster.isRedisFull;
-    const beating = roster.beat(leaseMs, this.peers(), this.dead.splice(0));
-    const { wasListed, live, awaited, hasRedisChanged } = await beating.catch((error) => {
-      if (error instanceof InputError || performance.now() - this.lastBeatMs > leaseMs) leases.dropAll();
+    const { runtime, leaseMs, logger } = this.context;
+    const { leases } = this;
+    const beating = this.roster.beat(this.peers(), this.dead.splice(0));
+    const { wasListed, live, awaited, isNewLife } = await beating.catch((error) => {
+      if (error instanceof InputError || runtime.steadyMs() - this.lastBeatMs > leaseMs) leases.dropAll();
       throw error;
     });
     if (this.hasLeft) return;
-    this.lastBeatMs = performance.now();
-    if (hasRedisChanged) this.changeCount++;
-    if (roster.isRedisFull && !wasFull)
-      logger.error("Redis is full (OOM): it serves only reads and deletions");
+    this.lastBeatMs = runtime.steadyMs();
+    if (isNewLife) this.changeCount++;
     if (!wasListed) {
-      if (!hasRedisChanged) logger.warn("this daemon was taken for dead, and is joining again");
+      if (!isNewLife) logger.warn("this daemon was taken for dead, and is joining again");
       leases.dropAll();
     }
     const isSame = live.join() === this.live.join() && awaited.join() === this.awaited.join();
-    const isQuiet = wasListed && isSame && !hasRedisChanged;
+    const isQuiet = wasListed && isSame && !isNewLife;
     // A beat that failed may have been the one to tell us that we were taken for dead.
-    if (this.tenures.size > 0 && (!isQuiet || this.failing.has("heartbeat")))
+    if (this.holdings.size > 0 && (!isQuiet || this.failing.has("heartbeat")))
       void this.watch("audit", this.audit.run(true));
     if (isQuiet) return;
     const gone = this.peers().filter((peer) => !wasListed || !live.includes(peer));
@@ -202,40 +191,40 @@ export class RedisCoordinator implements Coordinator {
       logger.info({ daemonId: this.daemonId, live }, "the daemons changed");
     this.live = live;
     this.awaited = awaited;
-    this.placement = placeBuckets(live);
+    this.placement = placeBuckets(live, this.bucketCount);
     for (const peer of gone) this.channels?.break(peer);
     this.handler?.ownersChanged();
     void this.nudge();
   }
 
   /** One look is not enough, since a live daemon is disconnected for a moment when it reconnects. */
-  private async lookOut(): Promise<void> {
-    const disconnected = await this.parts.roster.disconnected(this.peers());
+  private async lookOutOnce(): Promise<void> {
+    const disconnected = await this.roster.disconnected(this.peers());
     this.dead = disconnected.filter((id) => this.suspects.includes(id));
     this.suspects = disconnected;
     if (this.dead.length > 0) void this.refresh();
   }
 
   /** Taking no lease judges the home all the same, so a loss of link changes is counted before any bucket loads. */
-  private async checkStore(): Promise<void> {
+  private async checkStoreOnce(): Promise<void> {
     const { changeCount } = this;
     if (changeCount === this.checkedChangeCount) return;
-    await this.parts.leases.take(STORE_PREFIX, [], []);
+    await this.leases.take("store", [], []);
     this.checkedChangeCount = changeCount;
   }
 
   private async reconcile(): Promise<void> {
     while (this.changeCount !== this.checkedChangeCount && !this.stopping) {
-      if (!(await this.watch("takeover", this.storeChecks.run()))) return;
+      if (!(await this.watch("takeover", this.checkStore()))) return;
     }
     if (this.stopping) return;
-    const { leases } = this.parts;
+    const { leases } = this;
     const isOurs = (bucket: number): boolean => this.placement[bucket] === this.daemonId;
-    for (const [bucket, tenure] of this.tenures) {
-      if (tenure.phase === "serving" && !isOurs(bucket)) this.release(tenure);
+    for (const [bucket, holding] of this.holdings) {
+      if (holding.phase === "serving" && !isOurs(bucket)) this.release(holding);
     }
-    const idle = BUCKETS.filter(
-      (bucket) => !this.tenures.has(bucket) && !this.inFlight.has(bucket) && !this.isAway(bucket),
+    const idle = this.context.homes.buckets.filter(
+      (bucket) => !this.holdings.has(bucket) && !this.inFlight.has(bucket) && !this.isAway(bucket),
     );
     const owed = idle.filter((bucket) => !isOurs(bucket) && leases.isOwed(bucket));
     const wanted = idle.filter(isOurs);
@@ -250,10 +239,10 @@ export class RedisCoordinator implements Coordinator {
 
   private async inEachHome(
     buckets: readonly number[],
-    action: (home: string, buckets: number[]) => Promise<void>,
+    action: (home: Home, buckets: number[]) => Promise<void>,
   ): Promise<void> {
     for (const bucket of buckets) this.inFlight.add(bucket);
-    const calls = this.parts.homes.split(buckets).map(([home, some]) =>
+    const calls = this.context.homes.split(buckets).map(([home, some]) =>
       action(home, some).finally(() => {
         for (const bucket of some) this.inFlight.delete(bucket);
       }),
@@ -261,13 +250,13 @@ export class RedisCoordinator implements Coordinator {
     await Promise.all(calls);
   }
 
-  private async take(home: string, buckets: readonly number[]): Promise<void> {
-    const { leases } = this.parts;
+  private async take(home: Home, buckets: readonly number[]): Promise<void> {
+    const { leases } = this;
     const holders = await leases.take(home, buckets, []);
     const others = this.serveTaken(buckets);
     if (holders.every((holder) => this.live.includes(holder))) return;
     // A holder that we have not heard of may have just joined. Only a later roster shows that it is gone.
-    await this.beats.run();
+    await this.beat();
     const dead = holders.filter((holder) => !this.live.includes(holder));
     const wanted = others.filter((bucket) => this.placement[bucket] === this.daemonId);
     if (wanted.length === 0 || this.stopping) return;
@@ -277,7 +266,7 @@ export class RedisCoordinator implements Coordinator {
 
   /** Returns the buckets that were not taken. */
   private serveTaken(buckets: readonly number[]): number[] {
-    const { leases, logger } = this.parts;
+    const { leases } = this;
     const others: number[] = [];
     for (const bucket of buckets) {
       const lease = leases.get(bucket);
@@ -285,21 +274,21 @@ export class RedisCoordinator implements Coordinator {
         others.push(bucket);
         continue;
       }
-      const tenure: Tenure = { lease, phase: "acquiring", settled: Promise.resolve() };
-      this.tenures.set(bucket, tenure);
-      const acquire = async (): Promise<void> => this.handler?.acquired(bucket, lease.sinceLastHeld);
-      tenure.settled = acquire().then(
+      const holding: Holding = { lease, phase: "acquiring", settled: Promise.resolve() };
+      this.holdings.set(bucket, holding);
+      const acquire = async (): Promise<void> => this.handler?.acquired(bucket, lease.wasUnheld);
+      holding.settled = acquire().then(
         () => {
-          tenure.phase = "serving";
-          leases.holdings.noteServed(lease);
+          holding.phase = "serving";
+          leases.pastHoldings.noteServed(lease);
           this.endIfLost(bucket);
           this.stepSoon();
         },
         (error) => {
-          logger.debug({ bucket, cause: messageOf(error) }, "could not take over a bucket");
+          this.context.logger.debug({ bucket, cause: messageOf(error) }, "could not take over a bucket");
           leases.drop(lease);
           // The next tick tries again.
-          this.tenures.delete(bucket);
+          this.holdings.delete(bucket);
           this.handler?.lost(bucket);
         },
       );
@@ -308,23 +297,25 @@ export class RedisCoordinator implements Coordinator {
     return others;
   }
 
-  private release(tenure: Tenure): void {
-    const { lease } = tenure;
-    tenure.phase = "releasing";
+  private release(holding: Holding): void {
+    const { lease } = holding;
+    holding.phase = "releasing";
     const drain = async (): Promise<void> => this.handler?.releasing(lease.bucket);
-    tenure.settled = drain()
-      .catch((error) => this.parts.logger.warn({ cause: messageOf(error) }, "handed a bucket over undrained"))
+    holding.settled = drain()
+      .catch((error) =>
+        this.context.logger.warn({ cause: messageOf(error) }, "handed a bucket over undrained"),
+      )
       .then(() => {
-        this.parts.leases.drop(lease);
-        this.tenures.delete(lease.bucket);
+        this.leases.drop(lease);
+        this.holdings.delete(lease.bucket);
         this.stepSoon();
       });
   }
 
   private endIfLost(bucket: number): void {
-    const tenure = this.tenures.get(bucket);
-    if (tenure?.phase !== "serving" || this.parts.leases.get(bucket) === tenure.lease) return;
-    this.tenures.delete(bucket);
+    const holding = this.holdings.get(bucket);
+    if (holding?.phase !== "serving" || this.leases.get(bucket) === holding.lease) return;
+    this.holdings.delete(bucket);
     this.handler?.lost(bucket);
     this.stepSoon();
   }
@@ -332,7 +323,7 @@ export class RedisCoordinator implements Coordinator {
   private stepSoon(): void {
     if (this.isStepDue) return;
     this.isStepDue = true;
-    setImmediate(() => {
+    this.context.runtime.soon(() => {
       this.isStepDue = false;
       if (this.stopping) return;
       this.handler?.ownersChanged();
@@ -348,7 +339,7 @@ export class RedisCoordinator implements Coordinator {
       return true;
     } catch (error) {
       if (!this.failing.has(task) && !this.stopping) {
-        this.parts.logger.error({ cause: messageOf(error) }, `the lease ${task} failed`);
+        this.context.logger.error({ cause: messageOf(error) }, `the lease ${task} failed`);
       }
       this.failing.add(task);
       return false;
@@ -360,6 +351,6 @@ export class RedisCoordinator implements Coordinator {
   }
 
   private async nudge(): Promise<void> {
-    await Promise.allSettled(this.peers().map((peer) => this.parts.mailbox.post(peer, NUDGE)));
+    await Promise.allSettled(this.peers().map((peer) => this.mailbox.post(peer, NUDGE)));
   }
 }

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import pino from "pino";
 import { test } from "uvu";
 import { BatchingStore } from "../../../server/stores/batching-store.ts";
-import { eventually, UNAVAILABLE } from "./helpers.ts";
+import { eventually, runtime, UNAVAILABLE } from "./helpers.ts";
 
 test("a hung disk fails writes and reads, and the store recovers when it answers", async () => {
   let wake = () => {};
@@ -18,7 +18,7 @@ test("a hung disk fails writes and reads, and the store recovers when it answers
     },
     listGroups: async () => ["g"],
   };
-  const store = new BatchingStore(backend, pino({ level: "silent" }));
+  const store = new BatchingStore(backend, { runtime, logger: pino({ level: "silent" }) });
   const first = store.append("g", 1, ["one"]);
   await eventually(() => assert.equal(committed.length, 1));
   await Promise.all(

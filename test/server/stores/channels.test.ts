@@ -2,12 +2,13 @@ import assert from "node:assert/strict";
 import fc from "fast-check";
 import { test } from "uvu";
 import { Channels } from "../../../server/stores/shared/channels.ts";
+import { runtime } from "./helpers.ts";
 
 const ACTIONS = ["send", "send", "deliver", "deliver", "lose", "repeat", "tick", "break"];
 
 function side(id) {
   const self = { id, outbox: [], sentCount: 0, heard: [], breaks: [] };
-  self.channels = new Channels(id, async (_peer, frame) => self.outbox.push(frame), {
+  self.channels = new Channels(runtime, id, async (_peer, frame) => self.outbox.push(frame), {
     message: (_from, text) => self.heard.push(Number(text)),
     channelBroken: () => self.breaks.push({ sentCount: self.sentCount, heardCount: self.heard.length }),
   });
@@ -60,7 +61,7 @@ function carrier(...ids) {
   const byId = new Map();
   for (const id of ids) {
     const self = { id, unread: [], heard: [], breakCount: 0 };
-    self.channels = new Channels(id, async (peer, frame) => byId.get(peer).unread.push(frame), {
+    self.channels = new Channels(runtime, id, async (peer, frame) => byId.get(peer).unread.push(frame), {
       message: (from, text) => self.heard.push([from, text]),
       channelBroken: () => self.breakCount++,
     });

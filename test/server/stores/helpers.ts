@@ -3,7 +3,15 @@ import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import pino from "pino";
+import { SystemRuntime } from "../../../server/runtime/system.ts";
+import { MemoryServer } from "../../../server/stores/memory/memory-server.ts";
+import { openMemoryStore } from "../../../server/stores/memory/open-memory.ts";
 import { openStore } from "../../../server/stores/open-store.ts";
+
+export const runtime = new SystemRuntime();
+
+export const newMemoryServer = (settings = {}) =>
+  new MemoryServer({ nowMs: () => runtime.wallMs(), randomId: () => runtime.randomId(), ...settings });
 
 export const UNAVAILABLE = { name: "SteinerError", reason: "UNAVAILABLE" };
 
@@ -16,10 +24,15 @@ const IDLE_HANDLER = {
   channelBroken() {},
 };
 
-/** Log lines are pushed to `logs`. */
+/** With a `server` among the options, it is a memory store. Log lines are pushed to `logs`. */
 export async function open(options, logs = [], handler = IDLE_HANDLER) {
   const logger = pino({}, { write: (line) => logs.push(line) });
-  const store = await openStore({ dataDir: "", networkFingerprint: "net-1", logger, ...options });
+  const store = await (options.server ? openMemoryStore : openStore)({
+    runtime,
+    networkFingerprint: "net-1",
+    logger,
+    ...options,
+  });
   await store.coordinator?.start(handler);
   return store;
 }

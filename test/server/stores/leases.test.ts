@@ -20,7 +20,7 @@ async function startHolder(options) {
 }
 
 test("buckets spread evenly, and a newcomer takes from others without moving any between them", () => {
-  const [before, after] = [placeBuckets(["a", "b", "c"]), placeBuckets(["d", "c", "b", "a"])];
+  const [before, after] = [placeBuckets(["a", "b", "c"], 256), placeBuckets(["d", "c", "b", "a"], 256)];
   assert.ok(after.every((owner, bucket) => owner === "d" || owner === before[bucket]));
   for (const id of "abcd") assert.ok(Math.abs(after.filter((owner) => owner === id).length - 64) < 25);
 });

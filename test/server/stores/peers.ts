@@ -14,15 +14,15 @@ export async function openPeer(options, hooks = {}) {
     broken: [],
     logs: [],
     faults: [],
-    since: new Map(),
+    wasUnheld: new Map(),
   };
   const end = (bucket) => peer.held.delete(bucket) || peer.faults.push(`${bucket} ended twice`);
   peer.store = await open(options, peer.logs, {
-    async acquired(bucket, since) {
+    async acquired(bucket, wasUnheld) {
       if (peer.held.has(bucket)) peer.faults.push(`${bucket} acquired twice`);
       peer.held.add(bucket);
-      peer.since.set(bucket, since);
-      await hooks.acquired?.(bucket, since, peer);
+      peer.wasUnheld.set(bucket, wasUnheld);
+      await hooks.acquired?.(bucket, wasUnheld, peer);
     },
     async releasing(bucket) {
       await hooks.releasing?.(bucket, peer);

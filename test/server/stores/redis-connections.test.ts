@@ -4,7 +4,7 @@ import { Connections } from "../../../server/stores/redis/connection.ts";
 import { TcpProxy } from "../../faults/proxy.ts";
 import { freePort, hasRedis, startRedis } from "../../support/redis.ts";
 import { startRedisCluster, startReplica, startSentinel } from "../../support/redis-topologies.ts";
-import { eventually } from "./helpers.ts";
+import { eventually, runtime } from "./helpers.ts";
 import { closePeers, openPeer, untilSettled } from "./peers.ts";
 
 test.after.each(closePeers);
@@ -67,7 +67,12 @@ test("a command that was on its way is sent again only to its own database, as i
   const server = await startRedis();
   await server.command("acl", "setuser", "ours", "on", ">secret", "~*", "+@all");
   const proxy = await TcpProxy.open(server.port);
-  const connections = await Connections.to(`redis://ours:secret@127.0.0.1:${proxy.port}/3`, {}, "test");
+  const connections = await Connections.to(
+    runtime,
+    `redis://ours:secret@127.0.0.1:${proxy.port}/3`,
+    {},
+    "test",
+  );
   try {
     const client = await connections.open();
     for (const [refusal, consent, cause] of [

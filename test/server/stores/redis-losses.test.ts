@@ -1,30 +1,30 @@
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import { test } from "uvu";
-import { Holdings } from "../../../server/stores/shared/past-holdings.ts";
+import { PastHoldings } from "../../../server/stores/shared/past-holdings.ts";
 import { hasRedis, startRedis } from "../../support/redis.ts";
 import { eventually } from "./helpers.ts";
 import { closePeers, openPeer, startRelay, untilSettled } from "./peers.ts";
 
 test.after.each(closePeers);
 
-const answersOf = ({ since }) => [...new Set(since.values())];
+const answersOf = ({ wasUnheld }) => [...new Set(wasUnheld.values())];
 
-const untilRetaken = (peer, count) => eventually(() => assert.equal(peer.since.size, count));
+const untilRetaken = (peer, count) => eventually(() => assert.equal(peer.wasUnheld.size, count));
 
 test("tells who has held a bucket from the lease that came before", () => {
   const ours = { bucket: 0, fence: "5.9", server: "a", birth: "one" };
   for (const [predecessor, change, expected] of [
-    ["other 4.1 a", {}, "unheld"],
-    ["- 5.9 a", {}, "unheld"],
-    ["- 6.9 a", {}, "held"],
-    ["other 2.1 a", { server: "b" }, "unheld"],
-    ["other 3.1 b", { server: "b" }, "held"],
-    ["", { birth: "two" }, "unheld"],
-    ["- 5.9 a", { birth: "two" }, "emptied"],
+    ["other 4.1 a", {}, true],
+    ["- 5.9 a", {}, true],
+    ["- 6.9 a", {}, false],
+    ["other 2.1 a", { server: "b" }, true],
+    ["other 3.1 b", { server: "b" }, false],
+    ["", { birth: "two" }, true],
+    ["- 5.9 a", { birth: "two" }, false],
   ]) {
-    const holdings = new Holdings();
-    assert.equal(holdings.noteTaken(ours, ""), "held");
+    const holdings = new PastHoldings();
+    assert.equal(holdings.noteTaken(ours, ""), false);
     holdings.noteServed(ours);
     const next = { ...ours, fence: "7.10", ...change };
     assert.equal(holdings.noteTaken(next, predecessor), expected, predecessor);
@@ -36,39 +36,41 @@ test("tells who has held a bucket from the lease that came before", () => {
   }
 });
 
-test("a bucket is held after another daemon had it, and emptied if Redis was emptied first", async () => {
+test("a bucket was held when another daemon had it, and has a new birth if the server was emptied", async () => {
   const server = await startRedis();
   const place = { redisUrl: server.url, leaseMs: 1200 };
   const first = await openPeer(place);
-  assert.deepEqual([answersOf(first), first.coordinator.lossCount], [["held"], 0]);
-  for (const expected of ["held", "emptied"]) {
+  assert.deepEqual([answersOf(first), first.coordinator.lossCount], [[false], 0]);
+  const birth = first.coordinator.birthOf(0);
+  for (const isEmptied of [false, true]) {
     const other = await openPeer(place);
     await untilSettled(first, other);
     const lentCount = other.held.size;
-    if (expected === "emptied") {
-      for (const peer of [first, other]) peer.since.clear();
+    if (isEmptied) {
+      for (const peer of [first, other]) peer.wasUnheld.clear();
       await server.command("flushdb");
       await Promise.all([untilRetaken(first, 256 - lentCount), untilRetaken(other, lentCount)]);
-      assert.deepEqual([answersOf(first), answersOf(other)], [["unheld"], ["unheld"]]);
+      assert.deepEqual([answersOf(first), answersOf(other)], [[true], [true]]);
     }
-    first.since.clear();
+    first.wasUnheld.clear();
     await other.store.close();
     await untilRetaken(first, lentCount);
-    assert.deepEqual(answersOf(first), [expected]);
-    assert.equal(first.coordinator.lossCount > 0, expected === "emptied");
+    assert.deepEqual(answersOf(first), [false]);
+    assert.equal(first.coordinator.birthOf(0) !== birth, isEmptied);
+    assert.equal(first.coordinator.lossCount > 0, isEmptied);
   }
 });
 
 test("a failed acquisition is tried again with the same answer, and after the loss was counted", async () => {
   const server = await startRedis();
   const calls = [];
-  const acquired = (bucket, since, { coordinator }) => {
-    if (bucket === 7) assert.ok(calls.push([since, coordinator?.lossCount > 0]) % 2 === 0);
+  const acquired = (bucket, wasUnheld, { coordinator }) => {
+    if (bucket === 7) assert.ok(calls.push([wasUnheld, coordinator?.lossCount > 0]) % 2 === 0);
   };
   await untilSettled(await openPeer({ redisUrl: server.url, leaseMs: 600 }, { acquired }));
   await server.command("flushall");
   await eventually(() => assert.equal(calls.length, 4));
-  assert.deepEqual(calls.map(String), ["held,false", "held,false", "unheld,true", "unheld,true"]);
+  assert.deepEqual(calls.map(String), ["false,false", "false,false", "true,true", "true,true"]);
 });
 
 for (const loss of ["emptied", "rolled back"]) {
@@ -80,7 +82,7 @@ for (const loss of ["emptied", "rolled back"]) {
     const late = await openPeer({ redisUrl: relay.url, leaseMs: 1200 });
     await untilSettled(early, late);
     const [ownCount, [lateBucket]] = [early.held.size, late.held];
-    for (const peer of [early, late]) peer.since.clear();
+    for (const peer of [early, late]) peer.wasUnheld.clear();
     await server.kill();
     relay.cut();
     await server.restart();
@@ -91,10 +93,7 @@ for (const loss of ["emptied", "rolled back"]) {
     relay.isCut = false;
     await untilRetaken(late, 256 - ownCount);
     await untilSettled(early, late);
-    assert.deepEqual(
-      [early.since.size, answersOf(early), answersOf(late)],
-      [ownCount, ["unheld"], ["unheld"]],
-    );
+    assert.deepEqual([early.wasUnheld.size, answersOf(early), answersOf(late)], [ownCount, [true], [true]]);
     relay.cut();
     await server.restart();
     await untilRetaken(early, 256);

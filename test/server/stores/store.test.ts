@@ -4,7 +4,7 @@ import { suite } from "uvu";
 import { randomBelow, seededRandom } from "../../../core/graph/random.ts";
 import { scratchFolder } from "../../support/environment.ts";
 import { startRedis } from "../../support/redis.ts";
-import { eventually, open, recordFor, startChild, UNAVAILABLE } from "./helpers.ts";
+import { eventually, newMemoryServer, open, recordFor, startChild, UNAVAILABLE } from "./helpers.ts";
 
 const NAMES = [
   ...["../up", "__proto__", "a{b}c", "{}", "", "A", "a", "a b\n\0", "%0041", "ff3e::1", "Zürich", "groups"],
@@ -154,27 +154,29 @@ function storeSuite(kind, freshPlace) {
     for (const seed of [1, 2, 3]) await compareWithModel(await freshPlace(), seededRandom(seed));
   });
 
-  test("loses no acknowledged write to SIGKILL", async () => {
-    const place = await freshPlace();
-    for (const linesBeforeKill of [8, 150, 60]) {
-      const writer = startChild("endless-writer", place);
-      await eventually(() => assert.ok(writer.lines().length >= linesBeforeKill));
-      writer.child.kill("SIGKILL");
-      await writer.closed;
-      const store = await open(place);
-      for (const [group, acknowledged] of new Map(writer.lines())) {
-        const { snapshot, records } = await store.load(group);
-        const base = snapshot?.sequence ?? 0;
-        if (snapshot) assert.equal(snapshot.text, `at ${base}`);
-        assert.ok(base + records.length >= acknowledged);
-        assert.deepEqual(
-          records,
-          records.map((_, index) => recordFor(group, base + index + 1)),
-        );
+  // No other process can reach a server in memory.
+  if (kind !== "memory")
+    test("loses no acknowledged write to SIGKILL", async () => {
+      const place = await freshPlace();
+      for (const linesBeforeKill of [8, 150, 60]) {
+        const writer = startChild("endless-writer", place);
+        await eventually(() => assert.ok(writer.lines().length >= linesBeforeKill));
+        writer.child.kill("SIGKILL");
+        await writer.closed;
+        const store = await open(place);
+        for (const [group, acknowledged] of new Map(writer.lines())) {
+          const { snapshot, records } = await store.load(group);
+          const base = snapshot?.sequence ?? 0;
+          if (snapshot) assert.equal(snapshot.text, `at ${base}`);
+          assert.ok(base + records.length >= acknowledged);
+          assert.deepEqual(
+            records,
+            records.map((_, index) => recordFor(group, base + index + 1)),
+          );
+        }
+        await store.close();
       }
-      await store.close();
-    }
-  });
+    });
 
   test.run();
 }
@@ -231,6 +233,8 @@ const server = await startRedis();
 
 // Tiny segments, so that rolling over and reclaiming happen all the time.
 storeSuite("file", () => ({ dataDir: scratchFolder(), segmentBytes: 2048 }));
+
+storeSuite("memory", () => ({ server: newMemoryServer({ bucketCount: 8 }) }));
 
 if (server) {
   storeSuite("Redis", async () => {
