@@ -174,7 +174,7 @@ export class Cluster {
 
   private handler(): CoordinatorHandler {
     return {
-      acquired: (bucket, since) => this.acquire(bucket, since === "unheld"),
+      acquired: (bucket, wasUnheld) => this.acquire(bucket, wasUnheld),
       releasing: (bucket) => this.host.drop(bucket, "close"),
       lost: (bucket) => {
         void this.host.drop(bucket, "abandon");

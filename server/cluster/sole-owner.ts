@@ -15,7 +15,7 @@ export class SoleOwner implements Coordinator {
 
   start(handler: CoordinatorHandler): Promise<void> {
     this.handler = handler;
-    return handler.acquired(0, "held");
+    return handler.acquired(0, false);
   }
 
   send(daemonId: string): void {

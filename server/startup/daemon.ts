@@ -122,6 +122,7 @@ function restore(
   let index: SharedIndex | undefined;
   const attempt = async (): Promise<Restored> => {
     const store = await openStore({
+      runtime,
       dataDir,
       redisUrl: options.redis,
       redisCa: options.redisCa,

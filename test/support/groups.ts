@@ -38,7 +38,7 @@ export async function openRig(topology, options = {}) {
   };
 
   async function open() {
-    rig.store = await openStore({ dataDir, networkFingerprint: "test", logger });
+    rig.store = await openStore({ runtime, dataDir, networkFingerprint: "test", logger });
     const store = new Proxy({}, { get: intercepted });
     const clock = { wallMs: () => rig.clock, steadyMs: () => rig.clock };
     const defaults = { runtime, clock, logger, buildIndex: async (graph) => buildIndex(graph) };

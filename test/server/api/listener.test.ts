@@ -23,7 +23,7 @@ const group = "g";
 /** Runs `use` against the real transport, groups and file store, under other limits than the daemon's. */
 async function withLimits(limits, use) {
   const logger = pino({ level: "silent" });
-  const store = await openStore({ dataDir: scratchFolder(), networkFingerprint: "test", logger });
+  const store = await openStore({ runtime, dataDir: scratchFolder(), networkFingerprint: "test", logger });
   const groups = await Cluster.open({ runtime, network, index: buildIndex(network.topology), store, logger });
   const api = new Api();
   api.open({ groups, liveNetwork: groups.liveNetwork, networkInfo: describeNetwork(network, 0) });

@@ -20,6 +20,7 @@ const logger = pino({ level: "silent" });
 /** A daemon's groups, with what it has `sent` to others, and a way to lose its messages. */
 async function openMember(redis) {
   const store = await openStore({
+    runtime,
     dataDir: scratchFolder(),
     redisUrl: redis.url,
     networkFingerprint: "test",
