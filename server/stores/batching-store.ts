@@ -5,7 +5,7 @@ import { Retry } from "../runtime/retry.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import type { Coordinator } from "./coordinator.ts";
 import { unavailable } from "./faults.ts";
-import { FIRST_FORMAT, NEWEST_FORMAT } from "./manifest.ts";
+import { FIRST_FORMAT, NEWEST_FORMAT, type WantedNetwork } from "./manifest.ts";
 import type { NetworkWrite, Snapshot, Store, StoredGroup, StoredNetwork } from "./store.ts";
 import { FULL, type Refusal, type Write } from "./writes.ts";
 
@@ -55,11 +55,8 @@ export interface CommitObserver {
 }
 
 /** What every kind of store is opened with. */
-export interface CommonOptions {
+export interface CommonOptions extends WantedNetwork {
   readonly runtime: Runtime;
-  readonly networkFingerprint: string;
-  /** Adopts data stored for another network, in place of refusing it. */
-  readonly migrate?: boolean;
   /** How long a silent daemon keeps its buckets, where several share the store. */
   readonly leaseMs?: number;
   readonly logger: Logger;

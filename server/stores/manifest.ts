@@ -6,12 +6,8 @@ export const NEWEST_FORMAT = 2;
 
 /** The network that a daemon serves, and whether it may adopt a store that was made for another. */
 export interface WantedNetwork {
-  readonly fingerprint: string;
-  readonly migrate: boolean;
-}
-
-export function wantedBy(options: { networkFingerprint: string; migrate?: boolean }): WantedNetwork {
-  return { fingerprint: options.networkFingerprint, migrate: options.migrate ?? false };
+  readonly networkFingerprint: string;
+  readonly migrate?: boolean;
 }
 
 /** Says what a store holds, and alone names its network. The first release knows it only by this exact text. */
@@ -56,12 +52,12 @@ export function checkManifest(text: string, wanted: WantedNetwork, place: string
         `Upgrade steinerd, or choose another ${flag}.`,
     );
   }
-  if (network !== wanted.fingerprint && !wanted.migrate) {
+  if (network !== wanted.networkFingerprint && !wanted.migrate) {
     throw new InputError(
       `${place} holds the groups of another network (fingerprint ${JSON.stringify(network)}, not ` +
-        `"${wanted.fingerprint}"). If the network was edited, start once with --migrate to repair the groups ` +
+        `"${wanted.networkFingerprint}"). If the network was edited, start once with --migrate to repair the groups ` +
         `onto it. Otherwise start with the network that they were made for, or choose another ${flag}.`,
     );
   }
-  return { format, isForeign: network !== wanted.fingerprint };
+  return { format, isForeign: network !== wanted.networkFingerprint };
 }

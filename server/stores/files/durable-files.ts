@@ -1,15 +1,19 @@
-import { mkdir, open, rename } from "node:fs/promises";
+import { type FileHandle, mkdir, open, rename } from "node:fs/promises";
 import path from "node:path";
+
+export async function withFile(
+  file: string,
+  flags: string,
+  use: (handle: FileHandle) => Promise<void>,
+): Promise<void> {
+  const handle = await open(file, flags);
+  await use(handle).finally(() => handle.close());
+}
 
 /** Makes the creation, renaming or removal of a folder's files durable. */
 export async function syncFolder(folder: string): Promise<void> {
   if (process.platform === "win32") return; // Windows cannot sync a folder.
-  const handle = await open(folder, "r");
-  try {
-    await handle.sync();
-  } finally {
-    await handle.close();
-  }
+  await withFile(folder, "r", (handle) => handle.sync());
 }
 
 /** `folder` is an absolute path. */
@@ -23,13 +27,10 @@ export async function makeFolder(folder: string): Promise<void> {
 
 /** After a crash the file is either whole or as it was. */
 export async function replaceFile(file: string, contents: string | Uint8Array): Promise<void> {
-  const handle = await open(`${file}.tmp`, "w");
-  try {
+  await withFile(`${file}.tmp`, "w", async (handle) => {
     await handle.writeFile(contents);
     await handle.sync();
-  } finally {
-    await handle.close();
-  }
+  });
   await rename(`${file}.tmp`, file);
   await syncFolder(path.dirname(file));
 }

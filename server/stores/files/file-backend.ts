@@ -6,14 +6,7 @@ import { Lock } from "../../runtime/lock.ts";
 import { Retry } from "../../runtime/retry.ts";
 import type { Backend, CommonOptions } from "../batching-store.ts";
 import { codeOf, damagedGroup } from "../faults.ts";
-import {
-  checkManifest,
-  FIRST_FORMAT,
-  type Manifest,
-  manifestText,
-  type WantedNetwork,
-  wantedBy,
-} from "../manifest.ts";
+import { checkManifest, FIRST_FORMAT, type Manifest, manifestText, type WantedNetwork } from "../manifest.ts";
 import type { NetworkWrite, StoredGroup, StoredNetwork } from "../store.ts";
 import { misfitOf, packWrite, type Refusal, type Write } from "../writes.ts";
 import { markEntry, type NewEntry } from "./batch-format.ts";
@@ -40,13 +33,12 @@ export interface FileOptions extends CommonOptions {
 
 export async function openFileBackend(options: FileOptions): Promise<Backend> {
   const { runtime, dataDir, logger, segmentBytes = 16 << 20 } = options;
-  const wanted = wantedBy(options);
   // A folder of its own, so that whatever else is in the data directory is never touched.
   const folder = path.resolve(dataDir, "steinerd-store");
   let unlock: Unlock | null = null;
   try {
     await makeFolder(folder);
-    await checkFolder(folder, wanted);
+    await checkFolder(folder, options);
     unlock = await lockFolder(runtime, folder);
     if (!unlock) {
       throw new InputError(
@@ -54,12 +46,12 @@ export async function openFileBackend(options: FileOptions): Promise<Backend> {
       );
     }
     // Asked again, since another daemon may have come and gone before the lock was ours.
-    const found = await checkFolder(folder, wanted);
+    const found = await checkFolder(folder, options);
     // Damage here is a fault to fix before starting, and no outage to wait out.
     await new NetworkStateFile(folder).load();
     const replayed = await replayLog(folder, logger);
     const format = found?.format ?? FIRST_FORMAT;
-    if (!found || found.isForeign) await writeManifest(folder, wanted.fingerprint, format);
+    if (!found || found.isForeign) await writeManifest(folder, options.networkFingerprint, format);
     if (found?.isForeign) logger.warn({ folder }, "adopted the groups of another network");
     const log = new SegmentedLog(folder, segmentBytes, replayed);
     await log.prepare();

@@ -6,15 +6,13 @@ import type { SegmentedLog } from "./segmented-log.ts";
 
 /** Reads groups out of the log, and reports the damage that it meets. */
 export class GroupReader {
-  private readonly log: SegmentedLog;
-  private readonly logger: Logger;
   /** The bases of the segments found damaged and not yet kept aside. */
   private readonly damagedSegments = new Set<number>();
 
-  constructor(log: SegmentedLog, logger: Logger) {
-    this.log = log;
-    this.logger = logger;
-  }
+  constructor(
+    private readonly log: SegmentedLog,
+    private readonly logger: Logger,
+  ) {}
 
   /** Null when it is damaged. */
   snapshot(group: string, place: Place): Snapshot | null {

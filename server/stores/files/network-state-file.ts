@@ -1,10 +1,10 @@
-import { open, readFile } from "node:fs/promises";
+import { readFile } from "node:fs/promises";
 import path from "node:path";
 import { InputError } from "../../../core/protocol/errors.ts";
 import { codeOf } from "../faults.ts";
 import type { NetworkWrite, StoredNetwork } from "../store.ts";
 import { encodeLine, isIntact, textOf } from "./batch-format.ts";
-import { replaceFile, syncFolder } from "./durable-files.ts";
+import { replaceFile, syncFolder, withFile } from "./durable-files.ts";
 
 const NEWLINE = 0x0a;
 
@@ -17,13 +17,11 @@ interface Tail {
 
 /** The link changes: a line for the snapshot, then one for each later record. */
 export class NetworkStateFile {
-  private readonly folder: string;
   private readonly file: string;
   /** Null until the file is read, and after a write that failed. */
   private tail: Tail | null = null;
 
-  constructor(folder: string) {
-    this.folder = folder;
+  constructor(private readonly folder: string) {
     this.file = path.join(folder, "network-state");
   }
 
@@ -64,7 +62,7 @@ export class NetworkStateFile {
     if (later.some(([revision], at) => revision !== sequence + at + 1)) throw this.damage();
     // A save that stopped halfway is visible, but not yet durable.
     await syncFolder(this.folder);
-    if (later.length > 0) await this.sync();
+    if (later.length > 0) await withFile(this.file, "r+", (handle) => handle.datasync());
     const records = later.map(([, record]) => record);
     return {
       stored: records.length > 0 ? { sequence, text, records } : { sequence, text },
@@ -73,20 +71,12 @@ export class NetworkStateFile {
   }
 
   /** Whatever a torn write left from `startByte` on goes. */
-  private async endWith(line: Buffer, startByte: number): Promise<void> {
-    const handle = await open(this.file, "a");
-    try {
+  private endWith(line: Buffer, startByte: number): Promise<void> {
+    return withFile(this.file, "a", async (handle) => {
       if ((await handle.stat()).size > startByte) await handle.truncate(startByte);
       await handle.appendFile(line);
       await handle.datasync();
-    } finally {
-      await handle.close();
-    }
-  }
-
-  private async sync(): Promise<void> {
-    const handle = await open(this.file, "r+");
-    await handle.datasync().finally(() => handle.close());
+    });
   }
 
   private damage(): InputError {

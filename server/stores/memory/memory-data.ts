@@ -2,43 +2,32 @@ import type { RecordRun } from "../payload.ts";
 import type { Snapshot } from "../store.ts";
 import type { Refusal } from "../writes.ts";
 
-export interface Group {
-  last: number;
-  snapshot: Snapshot | null;
-  runs: RecordRun[];
-  /** The origin's at its last write. */
-  doubt: string;
-}
+/** `doubt` is the origin's at the group's last write. */
+type Group = { last: number; snapshot: Snapshot | null; runs: RecordRun[]; doubt: string };
+type LastBatch = { number: number; server: string; refusals: Refusal[]; atMs: number };
 
-export interface Bucket {
-  lease: string;
+export class Bucket {
+  lease = "";
   /** The lease that came before its holder's unbroken run. */
-  predecessor: string;
-  readonly groups: Map<string, Group>;
+  predecessor = "";
+  readonly groups = new Map<string, Group>();
 }
 
-/** All that a memory server would have on disk. It is plain data, so that it can be copied. */
-export interface MemoryData {
-  manifest: string | null;
+/** All that a memory server would have on disk. It has no methods, so that it can be copied. */
+export class MemoryData {
+  manifest: string | null = null;
   /** For each daemon, the time until which it counts as live. */
-  readonly daemons: Map<string, number>;
-  grace: { readonly life: string; readonly endMs: number };
+  readonly daemons = new Map<string, number>();
+  grace = { life: "", endMs: Number.NEGATIVE_INFINITY };
   /** `server` is the one that the data was last used on. */
-  readonly origin: { server: string; birth: string; doubt: string; writeCount: number; isDurable: boolean };
+  readonly origin = { server: "", birth: "", doubt: "", writeCount: 0, isDurable: false };
   /** The count of writes that this `server` found, which new writes cannot raise. */
-  heir: { readonly server: string; readonly writeCount: number };
+  heir = { server: "", writeCount: 0 };
   readonly buckets: readonly Bucket[];
-  readonly lastBatches: Map<string, { number: number; server: string; refusals: Refusal[]; atMs: number }>;
-  network: { readonly snapshot: Snapshot | null; readonly records: string[] };
-}
+  readonly lastBatches = new Map<string, LastBatch>();
+  network: { snapshot: Snapshot | null; records: string[] } = { snapshot: null, records: [] };
 
-export const emptyData = (bucketCount: number): MemoryData => ({
-  manifest: null,
-  daemons: new Map(),
-  grace: { life: "", endMs: Number.NEGATIVE_INFINITY },
-  origin: { server: "", birth: "", doubt: "", writeCount: 0, isDurable: false },
-  heir: { server: "", writeCount: 0 },
-  buckets: Array.from({ length: bucketCount }, () => ({ lease: "", predecessor: "", groups: new Map() })),
-  lastBatches: new Map(),
-  network: { snapshot: null, records: [] },
-});
+  constructor(bucketCount: number) {
+    this.buckets = Array.from({ length: bucketCount }, () => new Bucket());
+  }
+}

@@ -1,24 +1,13 @@
 import { FIRST_FORMAT, usableFormat } from "../manifest.ts";
-import {
-  type Claim,
-  FENCED,
-  type Operations,
-  type Reply,
-  type Request,
-  type Sighting,
-  type Take,
-} from "../shared/link.ts";
+import { FENCED, type Operations, type Reply, type Request, type Sighting } from "../shared/link.ts";
 import { formatReadBy } from "../shared/roster.ts";
 import { FULL, misfitOf, type Refusal, type Write } from "../writes.ts";
-import { type Bucket, emptyData, type MemoryData } from "./memory-data.ts";
+import { type Bucket, MemoryData } from "./memory-data.ts";
 
 const BATCH_KEPT_MS = 3_600_000;
 
-interface Settings {
-  readonly nowMs: () => number;
-  readonly randomId: () => string;
-  readonly bucketCount?: number;
-}
+type Loss = Reply<"takeLeases">["loss"];
+type Settings = { nowMs: () => number; randomId: () => string; bucketCount?: number };
 
 /** A server in this process that daemons share as they do a Redis. Each operation means what its script does. */
 export class MemoryServer implements Operations {
@@ -34,7 +23,7 @@ export class MemoryServer implements Operations {
   constructor(private readonly settings: Settings) {
     this.bucketCount = settings.bucketCount ?? 256;
     this.id = settings.randomId();
-    this.data = emptyData(this.bucketCount);
+    this.data = new MemoryData(this.bucketCount);
   }
 
   save(): MemoryData {
@@ -44,7 +33,7 @@ export class MemoryServer implements Operations {
   /** Starts again under a new id, from a copy that `save` gave or from nothing. */
   restart(copy: MemoryData | null): void {
     this.id = this.settings.randomId();
-    this.data = copy ? structuredClone(copy) : emptyData(this.bucketCount);
+    this.data = copy ? structuredClone(copy) : new MemoryData(this.bucketCount);
   }
 
   setManifest({ manifest, replaced, dead }: Request<"setManifest">): string {
@@ -121,16 +110,7 @@ export class MemoryServer implements Operations {
     return { run: this.id, isDurable: this.isDurable, copies: "" };
   }
 
-  markOrigin({ verdict }: Request<"markOrigin">): Sighting {
-    const { origin } = this.data;
-    if (verdict.run === this.id && origin.server === this.id) {
-      origin.isDurable = verdict.isDurable === true;
-      origin.writeCount++;
-    }
-    return this.sight();
-  }
-
-  takeLeases({ buckets, daemonId, attempt, claim, dead }: Request<"takeLeases">): Take {
+  takeLeases({ buckets, daemonId, attempt, claim, dead }: Request<"takeLeases">): Reply<"takeLeases"> {
     if (claim.run !== this.id) throw new Error("the server restarted");
     const loss = this.judgeOrigin(claim);
     const wanted = buckets.map((bucket) => this.data.buckets[bucket]);
@@ -223,10 +203,10 @@ export class MemoryServer implements Operations {
   }
 
   /** The first taker after a restart judges by the verdicts before and now. Any taker's evidence overrules them. */
-  private judgeOrigin({ isDurable, suspect, seen, unique }: Claim): Take["loss"] {
+  private judgeOrigin({ isDurable, suspect, seen, unique }: Request<"takeLeases">["claim"]): Loss {
     const { data, id } = this;
     const { origin } = data;
-    let loss: Take["loss"] = "";
+    let loss: Loss = "";
     if (origin.server !== "" && origin.server !== id) {
       if (!origin.isDurable || !isDurable || suspect === id) loss = "possible";
       data.heir = { server: id, writeCount: origin.writeCount };

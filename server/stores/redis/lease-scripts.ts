@@ -9,15 +9,6 @@ local persistence = redis.call('INFO', 'persistence')
 local isRewriting = string.find(persistence, 'aof_rewrite_in_progress:1') or string.find(persistence, 'aof_rewrite_scheduled:1')
 `;
 
-/** Leaves `copy` at 0 here and in this server's own file, but at 1 on its replicas. KEYS[1] is the origin. */
-const MARK_COPIES = `
-redis.set_repl(redis.REPL_REPLICA)
-redis.call('HSET', KEYS[1], 'copy', '1')
-redis.set_repl(redis.REPL_AOF)
-redis.call('HSET', KEYS[1], 'copy', '0')
-redis.set_repl(redis.REPL_ALL)
-`;
-
 /** KEYS: any, to choose a cluster's server. Returns ServerFacts. */
 export const DESCRIBE_SERVER = `${READ_RUN}${READ_PERSISTENCE}
 local _, onlineCount = string.gsub(redis.call('INFO', 'replication'), 'state=online', '')
@@ -61,8 +52,14 @@ end
 if loss ~= '' then redis.call('HSET', KEYS[1], 'doubt', doubt) end
 redis.call('HSET', KEYS[1], 'server', server, 'run', run, 'durable', durable, 'waited', waited)
 redis.call('HSETNX', KEYS[1], 'birth', claim.unique)
+-- If this verdict never reaches the disk, the count shows it.
 redis.call('HINCRBY', KEYS[1], 'writes', 1)
-${MARK_COPIES}
+-- This leaves 'copy' at 0 here and in this server's own file, but at 1 on its replicas.
+redis.set_repl(redis.REPL_REPLICA)
+redis.call('HSET', KEYS[1], 'copy', '1')
+redis.set_repl(redis.REPL_AOF)
+redis.call('HSET', KEYS[1], 'copy', '0')
+redis.set_repl(redis.REPL_ALL)
 `;
 
 /** A daemon's last batch number matters only while one of its fences may be good. */
@@ -120,19 +117,4 @@ const readLeases = `${IDENTIFY}${SIGHT_ORIGIN}
 return { server, sightOrigin(), #KEYS > 1 and redis.call('MGET', unpack(KEYS, 2)) or {} }
 `;
 
-/**
- * Stores a later verdict, and marks the replicas that have joined since the last. KEYS: origin. ARGV: the run
- * that was judged, and whether it is durable. Returns the server and the origin.
- */
-const markOrigin = `${IDENTIFY}${SIGHT_ORIGIN}${READ_RUN}
-if ARGV[1] == run and redis.call('HGET', KEYS[1], 'server') == server then
-  ${IGNORE_MEMORY_LIMIT}
-  if ARGV[2] ~= '' then redis.call('HSET', KEYS[1], 'durable', ARGV[2]) end
-  -- If this verdict never reaches the disk, the count shows it.
-  redis.call('HINCRBY', KEYS[1], 'writes', 1)
-  ${MARK_COPIES}
-end
-return { server, sightOrigin() }
-`;
-
-export const LEASE_SCRIPTS = { takeLeases, releaseLeases, readLeases, markOrigin };
+export const LEASE_SCRIPTS = { takeLeases, releaseLeases, readLeases };

@@ -7,39 +7,14 @@ import type { Durability } from "./durability.ts";
 import { channelOf, DAEMONS_KEY, keyOf, MANIFEST_KEY, NETWORK_KEY } from "./keys.ts";
 import type { ReplicaWait } from "./replica-wait.ts";
 
-export type RedisOperations = { [Called in Name]: (request: Request<Called>) => Promise<Reply<Called>> };
+type RedisOperations = { [Called in Name]: (request: Request<Called>) => Promise<Reply<Called>> };
 
-type Flag = 0 | 1;
 /** How the reply of every script that looks at an origin starts. */
-type Sighted<Rest extends unknown[]> = [
-  server: string,
-  [birth: string, doubt: string, writes: number],
-  ...Rest,
-];
-type BeatReply = [
-  wasListed: Flag,
-  live: string[],
-  awaited: string[],
-  life: string,
-  isFull: Flag,
-  format: number,
-];
-type LogEntry = [id: string, fields: ["first", string, "records", string]];
+type Sighted<Rest extends unknown[]> = [string, [birth: string, doubt: string, writes: number], ...Rest];
+type BeatReply = [0 | 1, string[], string[], string, 0 | 1, number];
 /** A missing value is "". */
-type GroupReply = [
-  last: string,
-  snapshotSequence: string,
-  snapshot: string,
-  log: LogEntry[],
-  isInDoubt: Flag,
-];
-type NetworkReply = [
-  server: string,
-  revision: number,
-  first: number,
-  (string | null)[],
-  state: string | null,
-];
+type GroupReply = [string, string, string, [id: string, ["first", string, "records", string]][], 0 | 1];
+type NetworkReply = [string, number, number, (string | null)[], string | null];
 
 const ROSTER_KEYS = [DAEMONS_KEY, MANIFEST_KEY];
 
@@ -80,9 +55,8 @@ export function redisOperations(
     async findDisconnected({ ids }) {
       const servers = control instanceof Cluster ? control.nodes("all") : [control];
       const replies = await Promise.all(servers.map((one) => one.pubsub("NUMSUB", ...ids.map(channelOf))));
-      return ids.filter(
-        (_, at) => replies.length > 0 && replies.every((reply) => !Number(reply[2 * at + 1])),
-      );
+      if (replies.length === 0) return [];
+      return ids.filter((_, at) => replies.every((reply) => Number(reply[2 * at + 1]) === 0));
     },
 
     leave: ({ daemonId }) => control.hdel(DAEMONS_KEY, daemonId),
@@ -96,11 +70,6 @@ export function redisOperations(
       (await run<[string, number]>(home, "raiseFormat", ROSTER_KEYS, [newest, raised]))[1],
 
     judge: ({ home }) => durability.judge(home),
-
-    async markOrigin({ home, verdict }) {
-      const values = [verdict.run, flagOf(verdict.isDurable)];
-      return sightingOf(await run<Sighted<[]>>(home, "markOrigin", leaseKeys(home, []), values));
-    },
 
     async takeLeases({ home, buckets, daemonId, attempt, claim, dead }) {
       const flags = { durable: flagOf(claim.isDurable), waited: flagOf(wait !== null) };
@@ -134,28 +103,22 @@ export function redisOperations(
       const isWhole = last !== "" && (from !== undefined || (sequence === "") === (payload === ""));
       const snapshot = payload === "" ? null : { sequence: Number(sequence), text: unpackTexts(payload)[0] };
       const runs = log.map(([, fields]) => ({ first: Number(fields[1]), records: unpackTexts(fields[3]) }));
-      return {
-        server,
-        stored: { last: isWhole ? Number(last) : null, snapshot, runs, isInDoubt: !!isInDoubt },
-      };
+      const stored = { last: isWhole ? Number(last) : null, snapshot, runs, isInDoubt: isInDoubt === 1 };
+      return { server, stored };
     },
 
     async saveNetwork({ home, newest, write: { sequence, text, follows, format, isRecord } }) {
       const values = [newest, sequence, packTexts([text]), follows, format, flagOf(isRecord)];
-      const [, cause] = await run<[string, string?]>(
-        home,
-        "saveNetwork",
-        [NETWORK_KEY, MANIFEST_KEY],
-        values,
-      );
-      return cause ?? null;
+      const keys = [NETWORK_KEY, MANIFEST_KEY];
+      return (await run<[string, string?]>(home, "saveNetwork", keys, values))[1] ?? null;
     },
 
     async readNetwork({ home, after }) {
       const reply = await run<NetworkReply>(home, "readNetwork", [NETWORK_KEY], [after ?? ""]);
       const [server, revision, snapshotRevision, payloads, state] = reply;
-      if (after === undefined && (revision === 0) !== (state === null)) throw networkDamage();
-      const text = state === null ? null : networkTextOf(state);
+      const isAbsent = after !== undefined || (revision === 0 && state === null);
+      // A snapshot without a revision is as damaged as a revision without a snapshot.
+      const text = isAbsent ? null : networkTextOf(revision === 0 ? null : state);
       return { server, revision, snapshotRevision, records: payloads.map(networkTextOf), text };
     },
   };
@@ -198,10 +161,6 @@ function encodeBatch({ home, daemonId, number, doubt, writes }: BatchRequest): [
 }
 
 function networkTextOf(payload: string | null): string {
-  if (payload === null) throw networkDamage();
-  return unpackTexts(payload)[0];
-}
-
-function networkDamage(): Error {
-  return new Error(`${NETWORK_KEY} is damaged: restore a backup, or delete it to forget all link changes`);
+  if (payload !== null) return unpackTexts(payload)[0];
+  throw new Error(`${NETWORK_KEY} is damaged: restore a backup, or delete it to forget all link changes`);
 }

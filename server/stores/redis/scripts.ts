@@ -15,7 +15,7 @@ end
 
 /**
  * KEYS: daemons, manifest, origin. ARGV: our newest manifest, our id, the lease in ms, the manifest for a store
- * that has lost its own, and the rest of the BeatRequest as JSON. Returns another's manifest, or a BeatReply.
+ * that has lost its own, and the rest of the BeatRequest as JSON. Returns another's manifest, or a Beat.
  *
  * A Redis that was emptied or went back has lost the roster too. So the peers that we knew are listed again
  * until the end of a grace, during which nobody is dropped for being disconnected.

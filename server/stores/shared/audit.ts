@@ -66,7 +66,8 @@ export class Audit {
     if (rounds.count % ROUNDS_PER_REVIEW !== 0) return;
     const reviewed = new Set(parts.map(([home]) => home));
     if (link.shardOf("store") === shard) reviewed.add("store");
-    await leases.origins.review([...reviewed]);
+    // Taking no lease stores the verdict all the same.
+    await Promise.all((await leases.origins.review([...reviewed])).map((home) => leases.take(home, [], [])));
   }
 
   private giveUp(shard: string, cause: unknown): void {

@@ -26,9 +26,7 @@ export interface Operations {
   raiseFormat(request: { home: "store"; newest: string; raised: string }): number;
   /** Asks the server that has this home now. No verdict is kept, since settings change and servers restart. */
   judge(request: { home: Home }): Verdict;
-  /** Stores a later verdict on the same run. */
-  markOrigin(request: { home: Home; verdict: Verdict }): Sighting;
-  /** Judges the origin, and takes the leases that are void, free, ours or held by the dead. */
+  /** Stores the verdict, looks for a loss, and takes the leases that are void, free, ours or held by the dead. */
   takeLeases(request: TakeRequest): Take;
   releaseLeases(request: Buckets & { daemonId: string }): unknown;
   readLeases(request: Buckets): { origin: Sighting; leases: (string | null)[] };

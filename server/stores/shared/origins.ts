@@ -40,20 +40,14 @@ export class Origins {
     if (before && goesOnFrom(before, now)) this.seenByHome.set(home, now);
   }
 
-  /** Judges the server of these homes again, and stores the verdict in those where it is news. */
-  async review(sharingOneServer: readonly Home[]): Promise<void> {
-    if (sharingOneServer.length === 0) return;
+  /** Judges the server of these homes again, and returns those to which the verdict is news. */
+  async review(sharingOneServer: readonly Home[]): Promise<Home[]> {
+    if (sharingOneServer.length === 0) return [];
     const verdict = await this.context.homes.call("judge", { home: sharingOneServer[0] });
-    const outdated = sharingOneServer.filter((home) => {
+    return sharingOneServer.filter((home) => {
       const stored = this.verdictByHome.get(home);
       return stored && (stored.isDurable !== verdict.isDurable || stored.copies !== verdict.copies);
     });
-    await Promise.all(outdated.map((home) => this.store(home, verdict)));
-  }
-
-  private async store(home: Home, verdict: Verdict): Promise<void> {
-    this.noteWrites(home, await this.context.homes.call("markOrigin", { home, verdict }));
-    this.verdictByHome.set(home, verdict);
   }
 }
 

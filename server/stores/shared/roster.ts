@@ -39,7 +39,7 @@ export class Roster {
   async admit(): Promise<void> {
     const { homes, link, logger } = this.context;
     const stored = await homes.call("setManifest", { manifest: this.manifestIn(FIRST_FORMAT), dead: [] });
-    const { format, isForeign } = this.check(stored, this.wanted.migrate);
+    const { format, isForeign } = this.check(stored, this.wanted.migrate ?? false);
     this.storedFormat = format;
     this.writableFormat = format;
     if (!isForeign) return;
@@ -99,6 +99,6 @@ export class Roster {
   }
 
   private manifestIn(format: number): string {
-    return manifestText(this.wanted.fingerprint, format);
+    return manifestText(this.wanted.networkFingerprint, format);
   }
 }

@@ -1,7 +1,7 @@
 import { messageOf } from "../../../core/protocol/errors.ts";
 import type { Backend, CommonOptions } from "../batching-store.ts";
 import { damagedGroup } from "../faults.ts";
-import { FIRST_FORMAT, wantedBy } from "../manifest.ts";
+import { FIRST_FORMAT } from "../manifest.ts";
 import { joinRuns } from "../payload.ts";
 import type { NetworkWrite, StoredGroup, StoredNetwork } from "../store.ts";
 import type { Refusal, Write } from "../writes.ts";
@@ -27,7 +27,7 @@ export async function openSharedBackend(
 ): Promise<Backend> {
   const { runtime, logger, leaseMs = 3000 } = options;
   const context = { runtime, daemonId, leaseMs, link, homes: new Homes(runtime, link), logger };
-  const roster = new Roster(context, wantedBy(options));
+  const roster = new Roster(context, options);
   await roster.admit();
   return new SharedBackend(context, roster, new Leases(context));
 }

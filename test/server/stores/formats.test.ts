@@ -6,10 +6,12 @@ import { test } from "uvu";
 import { scratchFolder } from "../../support/environment.ts";
 import { startRedis } from "../../support/redis.ts";
 import { eventually, open } from "./helpers.ts";
+import { SERVERS } from "./servers.ts";
 
 const inStore = (dataDir, name) => path.join(dataDir, "steinerd-store", name);
 const redis = await startRedis();
 const redisFormat = async () => JSON.parse(await redis.command("get", "steinerd:{store}:manifest")).format;
+const servers = await Promise.all(SERVERS.map(async ([kind, start]) => ({ kind, ...(await start()) })));
 
 const LATER_WRITES = {
   record: (store) => store.append("g", 2, ["two"], 2),
@@ -22,8 +24,10 @@ for (const [name, write] of Object.entries(LATER_WRITES)) {
     const dataDir = scratchFolder();
     const fileFormat = () => JSON.parse(fs.readFileSync(inStore(dataDir, "manifest.json"), "utf8")).format;
     const places = [[{ dataDir }, fileFormat]];
-    if (redis) places.push([{ redisUrl: redis.url }, redisFormat]);
-    await redis?.command("flushall");
+    for (const server of servers) {
+      await server.empty();
+      places.push([server.place, async () => JSON.parse(await server.manifest()).format]);
+    }
     for (const [place, format] of places) {
       const store = await open(place);
       await store.append("g", 1, ["one"]);
@@ -86,19 +90,50 @@ if (redis) {
     assert.equal(await redisFormat(), 2);
     await store.close();
   });
+}
 
-  test("on Redis, only the records after a known revision are read, unless the server has changed", async () => {
-    await redis.command("flushall");
-    const store = await open({ redisUrl: redis.url });
+for (const server of servers) {
+  test(`${server.kind}: only the records after a known revision are read, unless the server has changed`, async () => {
+    await server.empty();
+    const store = await open(server.place);
     await store.saveNetworkState({ sequence: 1, text: "whole", format: 2 });
     await store.loadNetworkState();
     for (const sequence of [2, 3])
       await store.saveNetworkState({ sequence, text: `r${sequence}`, isRecord: true });
     const read = await Promise.all([0, 1, 2, 3, 4].map((after) => store.readNetworkRecords(after)));
     assert.deepEqual(read, [null, ["r2", "r3"], ["r3"], [], null]);
-    await redis.restart();
+    await server.restart();
     assert.equal(await eventually(() => store.readNetworkRecords(3)), null);
     await store.close();
+  });
+
+  test(`${server.kind}: a manifest is read by its meaning, and written as the first release expects`, async () => {
+    await server.empty();
+    await (await open(server.place)).close();
+    assert.equal(await server.manifest(), '{"product":"steinerd","format":1,"network":"net-1"}');
+    const reordered = '{ "network": "net-1", "format": 1, "product": "steinerd" }';
+    await server.setManifest(reordered);
+    const store = await open(server.place);
+    await store.saveNetworkState({ sequence: 1, text: "changes" });
+    assert.equal(await server.manifest(), reordered);
+    await store.append("g", 1, ["one"], 2);
+    assert.equal(await server.manifest(), '{"product":"steinerd","format":2,"network":"net-1"}');
+    const others = [
+      ["net-1", "net-2"],
+      ["steinerd", "other"],
+      [": 1", ": 3"],
+      [": 1", ": 1.5"],
+      ["{", ""],
+    ];
+    for (const [ours, other] of others) {
+      await server.setManifest(reordered.replace(ours, other));
+      await assert.rejects(store.saveNetworkState({ sequence: 2, text: "more" }), /another network/);
+      await assert.rejects(open(server.place), { name: "InputError" });
+    }
+    await store.close();
+    await server.setManifest(reordered);
+    await (await open({ ...server.place, networkFingerprint: "net-2", migrate: true })).close();
+    assert.equal(await server.manifest(), '{"product":"steinerd","format":1,"network":"net-2"}');
   });
 }
 

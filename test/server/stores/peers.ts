@@ -55,7 +55,7 @@ export async function closePeers() {
 export const untilSettled = (...peers) =>
   eventually(() => {
     for (const { coordinator } of peers) assert.equal(coordinator.liveDaemons().length, peers.length);
-    for (let bucket = 0; bucket < 256; bucket++) {
+    for (let bucket = 0; bucket < peers[0].coordinator.bucketCount; bucket++) {
       const holders = peers.filter(({ held }) => held.has(bucket)).map(({ id }) => id);
       for (const { coordinator } of peers) assert.deepEqual(holders, [coordinator.ownerOf(bucket)]);
     }

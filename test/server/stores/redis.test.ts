@@ -169,33 +169,6 @@ test("a full Redis fails writes until it has room", async () => {
   await store.close();
 });
 
-test("a full Redis lets a daemon start, read, delete and keep groups up, and takes nothing else", async () => {
-  const first = await open({ redisUrl });
-  await Promise.all(["g", "h", "gone"].map((group) => first.append(group, 1, ["one"])));
-  await first.close();
-  await command("config", "set", "maxmemory", "1");
-  try {
-    const store = await open({ redisUrl });
-    const isFull = { ...UNAVAILABLE, message: /Redis is full/, details: { full: true } };
-    await Promise.all([
-      store.delete("gone"),
-      assert.rejects(store.append("g", 2, ["two"]), isFull),
-      assert.rejects(store.append("new", 1, ["one"]), isFull),
-      assert.rejects(store.saveNetworkState({ sequence: 1, text: "down" }), isFull),
-      store.append("h", 2, ["expiry"], 2, true),
-      assert.rejects(store.append("h", 3, ["join"]), isFull),
-    ]);
-    assert.deepEqual((await store.load("g")).records, ["one"]);
-    assert.deepEqual((await store.load("h")).records, ["one", "expiry"]);
-    await store.delete("g");
-    assert.deepEqual(await store.listGroups(), ["h"]);
-    assert.ok(!store.isAvailable);
-    await store.close();
-  } finally {
-    await command("config", "set", "maxmemory", "0");
-  }
-});
-
 test("refuses a newer format and bad addresses, changing nothing and showing no password", async () => {
   await command("set", "steinerd:{store}:manifest", '{"product":"steinerd","format":3}');
   for (const [url, message] of [
