@@ -121,6 +121,8 @@ async function compare(isDurable, random, redis, operations) {
     () => both("readLeases", { home, buckets: BUCKETS }),
     () => both("listGroups", { home, buckets: BUCKETS }),
     (_, step) => both("readGroup", { home, bucket: step % 2, name: `g${step % 2}` }),
+    // It goes back to format 1, so that there is always something to raise.
+    () => both("setManifest", { manifest: manifestText("net", 1), replaced: newest, dead: some(ids, 0.7) }),
     () => both("raiseFormat", { home, newest, raised: newest }),
     async () => {
       const { revision } = await both("readNetwork", { home });
