@@ -3,8 +3,8 @@ import { eachOf, type Pausing, withoutPauses } from "../graph/pausing.ts";
 import type { NodeLink } from "../graph/topology.ts";
 import type { NetworkIndex } from "../index/network-index.ts";
 import { Anchor } from "./forest/anchor.ts";
+import { AnchorForest } from "./forest/anchor-forest.ts";
 import { splitIntoRoutes } from "./forest/routes.ts";
-import { Skeleton } from "./forest/skeleton.ts";
 import type { LinkChanges } from "./link-journal.ts";
 import { Repair } from "./moves/repair.ts";
 import { savingTest } from "./slack.ts";
@@ -24,13 +24,13 @@ export interface TreeOptions {
 /** A cheap Steiner tree over a changing set of members. The same calls always give the same tree. */
 export class DynamicTree implements TreeKeeper {
   private readonly bands: Bands;
-  private readonly skeleton: Skeleton;
+  private readonly forest: AnchorForest;
   private readonly repair: Repair;
 
   constructor(index: NetworkIndex, { slack = DEFAULT_SLACK }: TreeOptions = {}) {
     this.bands = new Bands(index);
-    this.skeleton = new Skeleton(index, this.bands);
-    this.repair = new Repair(this.skeleton, savingTest(slack));
+    this.forest = new AnchorForest(index, this.bands);
+    this.repair = new Repair(this.forest, savingTest(slack));
   }
 
   /**
@@ -47,12 +47,12 @@ export class DynamicTree implements TreeKeeper {
     options?: TreeOptions,
   ): Pausing<DynamicTree> {
     const tree = new DynamicTree(index, options);
-    const { skeleton, bands } = tree;
+    const { forest, bands } = tree;
     yield* eachOf(stored.members, (node) => tree.has(node) || tree.enrol(node));
-    yield* eachOf(yield* splitIntoRoutes(stored.members, stored.links), (route) => skeleton.addRoute(route));
-    skeleton.journal.forget();
-    skeleton.tidy();
-    skeleton.changed = [];
+    yield* eachOf(yield* splitIntoRoutes(stored.members, stored.links), (route) => forest.addRoute(route));
+    forest.journal.forget();
+    forest.tidy();
+    forest.changed = [];
     bands.markAllOverdue();
     return tree;
   }
@@ -63,26 +63,26 @@ export class DynamicTree implements TreeKeeper {
 
   /** The sum of the links' weights, correctly rounded. */
   get cost(): number {
-    return this.skeleton.journal.cost;
+    return this.forest.journal.cost;
   }
 
   /** Forest operations and sets looked at so far: a measure of work that does not depend on the machine. */
   get stepCount(): number {
-    return this.skeleton.stepCount;
+    return this.forest.stepCount;
   }
 
   has(node: number): boolean {
-    const place = this.skeleton.placeOf(node);
+    const place = this.forest.placeOf(node);
     return place instanceof Anchor && place.isMember;
   }
 
   members(): number[] {
-    return [...this.skeleton.allAnchors()].filter((anchor) => anchor.isMember).map((anchor) => anchor.node);
+    return [...this.forest.allAnchors()].filter((anchor) => anchor.isMember).map((anchor) => anchor.node);
   }
 
   links(): NodeLink[] {
     const links: NodeLink[] = [];
-    for (const anchor of this.skeleton.allAnchors()) {
+    for (const anchor of this.forest.allAnchors()) {
       for (const { start, nodes, weights } of anchor.edges) {
         if (start !== anchor) continue;
         for (let at = 0; at < weights.length; at++) links.push([nodes[at], nodes[at + 1], weights[at]]);
@@ -93,22 +93,22 @@ export class DynamicTree implements TreeKeeper {
 
   /** The net change of the links since the last call. */
   takeChanges(): LinkChanges {
-    return this.skeleton.journal.take();
+    return this.forest.journal.take();
   }
 
   /** Does nothing for a member. Throws, and changes nothing, when no path leads to the other members. */
   join(node: number): void {
-    const { skeleton } = this;
-    const { hierarchy, topology } = skeleton.index;
+    const { forest } = this;
+    const { hierarchy, topology } = forest.index;
     if (!isNodeNumber(node, topology.nodeCount)) {
       throw new RangeError(`the network has no node number ${node}`);
     }
     if (this.has(node)) return;
-    const other = skeleton.anchors.atOrAfter(0);
+    const other = forest.anchors.atOrAfter(0);
     if (other && hierarchy.rootOf(other.node) !== hierarchy.rootOf(node)) {
       throw new RangeError(`node number ${node} has no path to the members`);
     }
-    const isOnTree = other === null || skeleton.placeOf(node) !== undefined;
+    const isOnTree = other === null || forest.placeOf(node) !== undefined;
     const member = this.enrol(node);
     if (!isOnTree) this.repair.attach(member);
     this.settle();
@@ -117,14 +117,14 @@ export class DynamicTree implements TreeKeeper {
   /** Does nothing for a node that is no member. */
   leave(node: number): void {
     if (!this.has(node)) return;
-    const member = this.skeleton.anchorAt(node);
+    const member = this.forest.anchorAt(node);
     this.bands.memberLeft(member);
     this.repair.detach(member);
     this.settle();
   }
 
   adopt({ index }: LiveLinks): boolean {
-    return index === this.skeleton.index;
+    return index === this.forest.index;
   }
 
   /**
@@ -132,7 +132,7 @@ export class DynamicTree implements TreeKeeper {
    * yields after each small step, where members may join and leave.
    */
   *improve(): Improving {
-    const { anchors } = this.skeleton;
+    const { anchors } = this.forest;
     for (let pass = 0, hasGained = true; pass < MOST_IMPROVING_PASSES && hasGained; pass++) {
       hasGained = false;
       for (let anchor = anchors.atOrAfter(0); anchor; anchor = anchors.atOrAfter(anchor.rank + 1)) {
@@ -146,19 +146,19 @@ export class DynamicTree implements TreeKeeper {
   }
 
   private enrol(node: number): Anchor {
-    const member = this.skeleton.anchorAt(node);
+    const member = this.forest.anchorAt(node);
     member.isMember = true;
     this.bands.memberJoined(member);
     return member;
   }
 
   private settle(): void {
-    const { skeleton, bands, repair } = this;
-    skeleton.tidy();
+    const { forest, bands, repair } = this;
+    forest.tidy();
     repair.polish();
     for (let band = bands.findDue(this.cost); band; band = bands.findDue(this.cost)) {
       // Only a sweep that changes nothing proves its level clean.
-      if (sweepLevel(skeleton, bands, band.level)) repair.polish();
+      if (sweepLevel(forest, bands, band.level)) repair.polish();
       else bands.markSwept(band);
     }
   }

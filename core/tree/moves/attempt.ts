@@ -1,15 +1,15 @@
 import { type Anchor, Edge, type Route } from "../forest/anchor.ts";
-import type { Skeleton } from "../forest/skeleton.ts";
+import type { AnchorForest } from "../forest/anchor-forest.ts";
 import type { SavingTest } from "../slack.ts";
 
 /** Makes a change whose worth shows only once it is made, and takes it back unless it saves enough. */
-export function attempt(skeleton: Skeleton, saves: SavingTest, change: () => void): boolean {
+export function attempt(forest: AnchorForest, saves: SavingTest, change: () => void): boolean {
   const log: [Route, boolean][] = [];
-  const changedBefore = skeleton.changed.length;
-  skeleton.routeLog = log;
+  const changedBefore = forest.changed.length;
+  forest.routeLog = log;
   change();
-  skeleton.tidy();
-  skeleton.routeLog = null;
+  forest.tidy();
+  forest.routeLog = null;
 
   let added = 0;
   let removed = 0;
@@ -22,25 +22,24 @@ export function attempt(skeleton: Skeleton, saves: SavingTest, change: () => voi
   if (saves(removed, added)) return true;
 
   for (const [route, wasAdded] of log.reverse()) {
-    if (wasAdded) removeRoute(skeleton, route);
-    else skeleton.addRoute(route);
+    if (wasAdded) removeRoute(forest, route);
+    else forest.addRoute(route);
   }
-  skeleton.tidy();
-  skeleton.changed.length = changedBefore;
+  forest.tidy();
+  forest.changed.length = changedBefore;
   return false;
 }
 
 /** The route's links are as they were added, but anchors along it may have come and gone since. */
-function removeRoute(skeleton: Skeleton, { nodes }: Route): void {
-  let anchor = skeleton.anchorAt(nodes[0]);
-  skeleton.anchorAt(nodes[nodes.length - 1]);
+function removeRoute(forest: AnchorForest, { nodes }: Route): void {
+  let anchor = forest.anchorAt(nodes[0]);
+  forest.anchorAt(nodes[nodes.length - 1]);
   for (let at = 0; at < nodes.length - 1; ) {
-    const next = skeleton.placeOf(nodes[at + 1]);
-    const edge = next instanceof Edge ? next : edgeBetween(anchor, skeleton.anchorAt(nodes[at + 1]));
-    skeleton.removeEdge(edge);
+    const next = forest.placeOf(nodes[at + 1]);
+    const edge = next instanceof Edge ? next : edgeBetween(anchor, forest.anchorAt(nodes[at + 1]));
+    forest.removeEdge(edge);
     // At once, because the next route to be put back may pass through the node.
-    for (const end of [edge.start, edge.end])
-      if (end.edges.length === 0 && !end.isMember) skeleton.forget(end);
+    for (const end of [edge.start, edge.end]) if (end.edges.length === 0 && !end.isMember) forest.forget(end);
     anchor = edge.across(anchor);
     at += edge.weights.length;
   }

@@ -1,5 +1,5 @@
 import type { Anchor } from "../forest/anchor.ts";
-import type { Skeleton } from "../forest/skeleton.ts";
+import type { AnchorForest } from "../forest/anchor-forest.ts";
 
 /** A group with no more anchors than this skips the hierarchy and looks at them all. */
 export const SMALL_GROUP = 16;
@@ -14,15 +14,15 @@ export class NearbyAnchors {
   /** The last search's anchors, nearest first, and their distances. */
   anchors: Anchor[] = [];
   distances: number[] = [];
-  private readonly skeleton: Skeleton;
+  private readonly forest: AnchorForest;
   /** Where the last search ended, which is usually where the next one will. */
   private likelyLevel = 0;
   private visit = 0;
   /** Whether the anchors collected are all there are in the ranges looked at. */
   private isComplete = true;
 
-  constructor(skeleton: Skeleton) {
-    this.skeleton = skeleton;
+  constructor(forest: AnchorForest) {
+    this.forest = forest;
   }
 
   /**
@@ -30,17 +30,17 @@ export class NearbyAnchors {
    * them. The first is the nearest of all, or within a constant factor of it. One at `node` is left out.
    */
   search(node: number): void {
-    const { skeleton } = this;
-    const { hierarchy } = skeleton.index;
+    const { forest } = this;
+    const { hierarchy } = forest.index;
     const seen: Anchor[] = [];
-    if (skeleton.anchorCount <= SMALL_GROUP) this.collectRange(0, hierarchy.rankOf.length, SMALL_GROUP, seen);
+    if (forest.anchorCount <= SMALL_GROUP) this.collectRange(0, hierarchy.rankOf.length, SMALL_GROUP, seen);
     else if (hierarchy.isCapped(this.collectLowestCrowd(node, seen))) this.collectByRank(node, seen);
     this.keepNearest(node, seen);
   }
 
   /** Gallops from the likely level, then bisects. Knowing is monotone, so the crowd only grows upwards. */
   private collectLowestCrowd(node: number, seen: Anchor[]): number {
-    const { hierarchy } = this.skeleton.index;
+    const { hierarchy } = this.forest.index;
     let sparse = -1;
     let crowded = hierarchy.levelCount;
     let few: Anchor[] = [];
@@ -64,7 +64,7 @@ export class NearbyAnchors {
   }
 
   private collectNeighbourhood(node: number, level: number): Anchor[] {
-    const { hierarchy } = this.skeleton.index;
+    const { hierarchy } = this.forest.index;
     const { firstRank, endRank } = hierarchy;
     const own = hierarchy.ancestorAt(hierarchy.leafOf[node], level);
     const found: Anchor[] = [];
@@ -77,17 +77,17 @@ export class NearbyAnchors {
       const set = hierarchy.found[at];
       if (firstRank[set] >= gapStart && endRank[set] <= gapEnd) continue;
       gapStart = firstRank[set];
-      gapEnd = this.skeleton.anchors.atOrAfter(gapStart)?.rank ?? hierarchy.rankOf.length;
+      gapEnd = this.forest.anchors.atOrAfter(gapStart)?.rank ?? hierarchy.rankOf.length;
       if (gapEnd < endRank[set]) this.collectRange(gapEnd, endRank[set], CROWD, found);
     }
-    this.skeleton.stepCount += count + 1;
+    this.forest.stepCount += count + 1;
     return found;
   }
 
   private collectRange(firstRank: number, endRank: number, most: number, found: Anchor[]): void {
     let rank = firstRank;
     for (let taken = 0; taken < most; taken++) {
-      const anchor = rank < endRank ? this.skeleton.anchors.atOrAfter(rank) : null;
+      const anchor = rank < endRank ? this.forest.anchors.atOrAfter(rank) : null;
       if (anchor === null || anchor.rank >= endRank) return;
       found.push(anchor);
       rank = anchor.rank + 1;
@@ -96,10 +96,10 @@ export class NearbyAnchors {
   }
 
   private collectByRank(node: number, found: Anchor[]): void {
-    let rank = this.skeleton.index.hierarchy.rankOf[node];
-    this.collectRange(rank, this.skeleton.index.topology.nodeCount, CAPPED_RANK_WINDOW, found);
+    let rank = this.forest.index.hierarchy.rankOf[node];
+    this.collectRange(rank, this.forest.index.topology.nodeCount, CAPPED_RANK_WINDOW, found);
     for (let taken = 0; taken < CAPPED_RANK_WINDOW; taken++) {
-      const anchor = this.skeleton.anchors.atOrBefore(rank - 1);
+      const anchor = this.forest.anchors.atOrBefore(rank - 1);
       if (anchor === null) return;
       found.push(anchor);
       rank = anchor.rank;
@@ -107,7 +107,7 @@ export class NearbyAnchors {
   }
 
   private keepNearest(node: number, seen: Anchor[]): void {
-    const { metric } = this.skeleton.index;
+    const { metric } = this.forest.index;
     const anchors: Anchor[] = [];
     const distances: number[] = [];
     const visit = ++this.visit;

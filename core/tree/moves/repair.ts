@@ -1,5 +1,5 @@
 import { type Anchor, Edge } from "../forest/anchor.ts";
-import type { Skeleton } from "../forest/skeleton.ts";
+import type { AnchorForest } from "../forest/anchor-forest.ts";
 import type { SavingTest } from "../slack.ts";
 import { NearbyAnchors } from "./nearby-anchors.ts";
 import { SpokeMoves } from "./spoke-moves.ts";
@@ -15,39 +15,39 @@ const MOST_ANCHORS_OF_FULL_EXCHANGE = 128;
 
 /** The bounded local work of one update. Every move but the attaching of a new member lowers the cost. */
 export class Repair {
-  private readonly skeleton: Skeleton;
+  private readonly forest: AnchorForest;
   private readonly saves: SavingTest;
   private readonly nearby: NearbyAnchors;
   private readonly stars: StarMoves;
   private readonly spokes: SpokeMoves | null;
   private round = 0;
 
-  constructor(skeleton: Skeleton, saves: SavingTest) {
-    const { topology } = skeleton.index;
-    this.skeleton = skeleton;
+  constructor(forest: AnchorForest, saves: SavingTest) {
+    const { topology } = forest.index;
+    this.forest = forest;
     this.saves = saves;
-    this.nearby = new NearbyAnchors(skeleton);
-    this.stars = new StarMoves(skeleton, saves);
-    this.spokes = topology.kind === "graph" ? new SpokeMoves(skeleton, topology, saves) : null;
+    this.nearby = new NearbyAnchors(forest);
+    this.stars = new StarMoves(forest, saves);
+    this.spokes = topology.kind === "graph" ? new SpokeMoves(forest, topology, saves) : null;
   }
 
   /** Links a new member, which is not on the tree, to the nearest anchor and offers it the next ones. */
   attach(member: Anchor): void {
     this.nearby.search(member.node);
-    this.skeleton.connect(member.node, this.nearby.anchors[0].node);
+    this.forest.connect(member.node, this.nearby.anchors[0].node);
     this.offerNearby(member, 1);
   }
 
   /** Lets a member go, and offers new edges around the hole that it leaves. */
   detach(member: Anchor): void {
-    const { skeleton } = this;
-    skeleton.release(member);
-    skeleton.tidy();
+    const { forest } = this;
+    forest.release(member);
+    forest.tidy();
     // An edge made here replaces two, so it is the likeliest to have a lighter alternative.
-    const edge = skeleton.changed.find((item) => item instanceof Edge && item.isAlive);
+    const edge = forest.changed.find((item) => item instanceof Edge && item.isAlive);
     if (!(edge instanceof Edge)) return;
-    const isDominant = edge.weight > DOMINANT_SHARE * skeleton.journal.cost;
-    if (isDominant && skeleton.anchorCount <= MOST_ANCHORS_OF_FULL_EXCHANGE) {
+    const isDominant = edge.weight > DOMINANT_SHARE * forest.journal.cost;
+    if (isDominant && forest.anchorCount <= MOST_ANCHORS_OF_FULL_EXCHANGE) {
       this.exchange(edge, MOST_ANCHORS_OF_FULL_EXCHANGE);
       return;
     }
@@ -60,14 +60,13 @@ export class Repair {
     this.nearby.search(anchor.node);
     this.offerNearby(anchor, 0);
     for (const edge of anchor.edges.slice(0, CHANGES_POLISHED)) {
-      if (edge.isAlive && !this.exchange(edge, ANCHORS_BEHIND_REVISITED_EDGE))
-        this.skeleton.changed.push(edge);
+      if (edge.isAlive && !this.exchange(edge, ANCHORS_BEHIND_REVISITED_EDGE)) this.forest.changed.push(edge);
     }
   }
 
   /** Tries the local moves wherever the tree has changed, and where those change it in turn, up to a limit. */
   polish(): void {
-    const { changed } = this.skeleton;
+    const { changed } = this.forest;
     this.round++;
     this.spokes?.startRound();
     for (let at = 0, budget = CHANGES_POLISHED; at < changed.length && budget > 0; at++) {
@@ -77,7 +76,7 @@ export class Repair {
       if (item instanceof Edge) this.polishEdge(item);
       else this.polishAnchor(item);
     }
-    this.skeleton.changed = [];
+    this.forest.changed = [];
   }
 
   private offerNearby(from: Anchor, firstAt: number): void {
@@ -85,8 +84,8 @@ export class Repair {
     for (let at = firstAt; at < anchors.length && from.isAlive; at++) {
       const to = anchors[at];
       if (!to.isAlive) continue;
-      const heaviest = this.skeleton.heaviestEdge(from, to);
-      if (this.saves(heaviest.weight, distances[at])) this.skeleton.swap(heaviest, from.node, to.node);
+      const heaviest = this.forest.heaviestEdge(from, to);
+      if (this.saves(heaviest.weight, distances[at])) this.forest.swap(heaviest, from.node, to.node);
     }
   }
 
@@ -107,7 +106,7 @@ export class Repair {
 
   /** Looks for a lighter way between the anchors on the two sides of an edge. */
   private exchange(edge: Edge, anchorsASide: number): boolean {
-    const { metric } = this.skeleton.index;
+    const { metric } = this.forest.index;
     let best = edge.weight;
     let bestFrom = edge.start;
     let bestTo = edge.end;
@@ -122,7 +121,7 @@ export class Repair {
       }
     }
     if (!this.saves(edge.weight, best)) return false;
-    this.skeleton.swap(edge, bestFrom.node, bestTo.node);
+    this.forest.swap(edge, bestFrom.node, bestTo.node);
     return true;
   }
 }

@@ -1,7 +1,7 @@
 import { DisjointSets } from "../../graph/disjoint-sets.ts";
 import type { Graph } from "../../graph/topology.ts";
 import { Anchor, type Edge } from "../forest/anchor.ts";
-import type { Skeleton } from "../forest/skeleton.ts";
+import type { AnchorForest } from "../forest/anchor-forest.ts";
 import type { SavingTest } from "../slack.ts";
 import { attempt } from "./attempt.ts";
 
@@ -23,7 +23,7 @@ const LEAF_TOLERANCE = 1.15;
  * relays have many edges and distances say little.
  */
 export class SpokeMoves {
-  private readonly skeleton: Skeleton;
+  private readonly forest: AnchorForest;
   private readonly graph: Graph;
   private readonly saves: SavingTest;
   /** What the current round of repair may still spend. */
@@ -32,8 +32,8 @@ export class SpokeMoves {
   /** The nodes weighed in this round: for insertion if off the tree, for elimination if on it. */
   private weighed: Set<number> | null = null;
 
-  constructor(skeleton: Skeleton, graph: Graph, saves: SavingTest) {
-    this.skeleton = skeleton;
+  constructor(forest: AnchorForest, graph: Graph, saves: SavingTest) {
+    this.forest = forest;
     this.graph = graph;
     this.saves = saves;
   }
@@ -45,7 +45,7 @@ export class SpokeMoves {
   }
 
   improveAround(anchor: Anchor): void {
-    const { skeleton } = this;
+    const { forest } = this;
     const { firstArc, arcHead } = this.graph;
     const relays: Anchor[] = [];
     const outsiders: number[] = [];
@@ -53,7 +53,7 @@ export class SpokeMoves {
     for (let arc = firstArc[anchor.node]; arc < firstArc[anchor.node + 1] && this.arcsLeft-- > 0; arc++) {
       const node = arcHead[arc];
       if (!this.isWorthWeighing(node)) continue;
-      const place = skeleton.placeOf(node);
+      const place = forest.placeOf(node);
       if (place === undefined) outsiders.push(node);
       else if (place instanceof Anchor && !place.isMember) relays.push(place);
     }
@@ -80,7 +80,7 @@ export class SpokeMoves {
     for (let arc = firstArc[node]; arc < firstArc[node + 1] && this.arcsLeft-- > 0; arc++) {
       const weight = arcWeight[arc];
       if (spokes.length === MOST_SPOKES && weight >= spokes[MOST_SPOKES - 1][1]) continue;
-      if (this.skeleton.placeOf(arcHead[arc]) === undefined) continue;
+      if (this.forest.placeOf(arcHead[arc]) === undefined) continue;
       let at = Math.min(spokes.length, MOST_SPOKES - 1);
       for (; at > 0 && spokes[at - 1][1] > weight; at--) spokes[at] = spokes[at - 1];
       spokes[at] = [arcHead[arc], weight];
@@ -92,30 +92,30 @@ export class SpokeMoves {
   private unusedSpokesOf(anchor: Anchor): Spoke[] {
     if (anchor.edges.length > MOST_SPOKES) return [];
     return this.spokesOf(anchor.node).filter(([node]) => {
-      const place = this.skeleton.placeOf(node);
+      const place = this.forest.placeOf(node);
       return !anchor.edges.some((edge) => edge === place || edge.across(anchor) === place);
     });
   }
 
   private offerSpokes(anchor: Anchor): void {
-    const { skeleton } = this;
+    const { forest } = this;
     for (const [node, weight] of this.unusedSpokesOf(anchor)) {
-      const beside = anchor.isAlive && skeleton.placeOf(node) ? skeleton.anchorBeside(node) : anchor;
-      if (beside === anchor || !this.saves(skeleton.heaviestEdge(anchor, beside).weight, weight)) continue;
-      const heaviest = skeleton.heaviestEdge(anchor, skeleton.anchorAt(node));
+      const beside = anchor.isAlive && forest.placeOf(node) ? forest.anchorBeside(node) : anchor;
+      if (beside === anchor || !this.saves(forest.heaviestEdge(anchor, beside).weight, weight)) continue;
+      const heaviest = forest.heaviestEdge(anchor, forest.anchorAt(node));
       if (this.saves(heaviest.weight, weight)) this.swapForSpoke(heaviest, anchor, [node, weight]);
-      skeleton.tidy();
+      forest.tidy();
     }
   }
 
   private swapForSpoke(edge: Edge, from: Anchor, [node, weight]: Spoke): void {
-    this.skeleton.removeEdge(edge);
-    this.skeleton.addRoute({ nodes: [from.node, node], weights: [weight] });
+    this.forest.removeEdge(edge);
+    this.forest.addRoute({ nodes: [from.node, node], weights: [weight] });
   }
 
   /** Removes a relay, and reconnects its neighbours by their spokes or to each other, cheapest first. */
   private eliminate(relay: Anchor): void {
-    const { skeleton } = this;
+    const { forest } = this;
     const edges = [...relay.edges];
     if (edges.length > MOST_SPOKES) return;
     const ends = edges.map((edge) => edge.across(relay));
@@ -123,7 +123,7 @@ export class SpokeMoves {
     for (const [side, end] of ends.entries()) {
       for (const [node, weight] of this.unusedSpokesOf(end)) ways.push([weight, side, node]);
       for (const { node } of ends.slice(side + 1)) {
-        ways.push([skeleton.index.metric.distance(end.node, node), side, node]);
+        ways.push([forest.index.metric.distance(end.node, node), side, node]);
       }
     }
     ways.sort((first, second) => first[0] - second[0]);
@@ -136,22 +136,22 @@ export class SpokeMoves {
       const missing = edges.length - 1 - chosen.length;
       if (missing === 0) break;
       if (!this.saves(current, proposed + missing * weight)) return;
-      const place = skeleton.placeOf(to);
+      const place = forest.placeOf(to);
       if (place === relay || edges.some((edge) => edge === place)) continue;
-      const toward = skeleton.edgeToward(relay, skeleton.anchorBeside(to));
+      const toward = forest.edgeToward(relay, forest.anchorBeside(to));
       if (toward === null || !sides.union(fromSide, edges.indexOf(toward))) continue;
       chosen.push([ends[fromSide].node, to]);
       proposed += weight;
     }
-    for (const edge of edges) skeleton.removeEdge(edge);
-    for (const [from, to] of chosen) skeleton.connect(from, to);
-    skeleton.tidy();
+    for (const edge of edges) forest.removeEdge(edge);
+    for (const [from, to] of chosen) forest.connect(from, to);
+    forest.tidy();
   }
 
   private insertBest(outsiders: readonly number[]): void {
     const hopefuls: [promise: number, node: number, spokes: Spoke[]][] = [];
     for (const node of outsiders) {
-      const spokes = this.skeleton.placeOf(node) ? [] : this.spokesOf(node);
+      const spokes = this.forest.placeOf(node) ? [] : this.spokesOf(node);
       if (spokes.length < 3) continue;
       // The estimate misses what dissolving relays saves, so half of the first spoke is forgiven.
       const promise = this.estimateSaving(spokes) - spokes[0][1] / 2;
@@ -159,23 +159,23 @@ export class SpokeMoves {
     }
     hopefuls.sort((first, second) => second[0] - first[0]);
     for (const [, node, spokes] of hopefuls.slice(0, INSERTIONS_AT_ANCHOR)) {
-      if (this.attemptsLeft-- <= 0 || attempt(this.skeleton, this.saves, () => this.insert(node, spokes)))
+      if (this.attemptsLeft-- <= 0 || attempt(this.forest, this.saves, () => this.insert(node, spokes)))
         return;
     }
   }
 
   /** What the spokes after the first would save, each replacing a different edge. */
   private estimateSaving(spokes: readonly Spoke[]): number {
-    const { skeleton } = this;
-    const first = skeleton.anchorBeside(spokes[0][0]);
+    const { forest } = this;
+    const first = forest.anchorBeside(spokes[0][0]);
     const replaced: Edge[] = [];
     let previous = first;
     let saving = 0;
     for (const [node, weight] of spokes) {
-      const to = skeleton.anchorBeside(node);
+      const to = forest.anchorBeside(node);
       if (to === first) continue;
-      let edge = skeleton.heaviestEdge(first, to);
-      if (replaced.includes(edge) && previous !== to) edge = skeleton.heaviestEdge(previous, to);
+      let edge = forest.heaviestEdge(first, to);
+      if (replaced.includes(edge) && previous !== to) edge = forest.heaviestEdge(previous, to);
       if (replaced.includes(edge) && to.edges.length === 1) edge = to.edges[0];
       if (replaced.includes(edge) || edge.weight <= weight) continue;
       replaced.push(edge);
@@ -186,22 +186,22 @@ export class SpokeMoves {
   }
 
   private insert(node: number, [first, ...others]: readonly Spoke[]): void {
-    const { skeleton } = this;
-    const relay = skeleton.anchorAt(node);
+    const { forest } = this;
+    const relay = forest.anchorAt(node);
     // A member for the moment, so that tidying does not prune it before it has all its spokes.
     relay.isMember = true;
-    skeleton.addRoute({ nodes: [node, first[0]], weights: [first[1]] });
+    forest.addRoute({ nodes: [node, first[0]], weights: [first[1]] });
     for (const spoke of others) {
-      if (!skeleton.placeOf(spoke[0])) continue;
-      const edge = this.edgeToReplace(relay, skeleton.anchorAt(spoke[0]), spoke[1]);
+      if (!forest.placeOf(spoke[0])) continue;
+      const edge = this.edgeToReplace(relay, forest.anchorAt(spoke[0]), spoke[1]);
       if (edge) this.swapForSpoke(edge, relay, spoke);
-      skeleton.tidy();
+      forest.tidy();
     }
-    skeleton.release(relay);
+    forest.release(relay);
   }
 
   private edgeToReplace(relay: Anchor, to: Anchor, weight: number): Edge | null {
-    const heaviest = this.skeleton.heaviestEdge(relay, to);
+    const heaviest = this.forest.heaviestEdge(relay, to);
     if (to.edges.length === 1 && heaviest.weight < weight * LEAF_TOLERANCE) {
       const [own] = to.edges;
       const { isMember, edges } = own.across(to);

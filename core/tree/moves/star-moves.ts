@@ -1,5 +1,5 @@
 import type { Anchor, Edge } from "../forest/anchor.ts";
-import type { Skeleton } from "../forest/skeleton.ts";
+import type { AnchorForest } from "../forest/anchor-forest.ts";
 import type { SavingTest } from "../slack.ts";
 import { MedianSearch } from "./median.ts";
 
@@ -9,16 +9,16 @@ const LEAST_ROOM = 0.01;
 
 /** Moves that join three anchors by a star through a better centre, which makes, moves or drops a relay. */
 export class StarMoves {
-  private readonly skeleton: Skeleton;
+  private readonly forest: AnchorForest;
   private readonly saves: SavingTest;
   private readonly median: MedianSearch;
   private readonly leastStar: (first: number, second: number, third: number) => number;
 
-  constructor(skeleton: Skeleton, saves: SavingTest) {
-    this.skeleton = skeleton;
+  constructor(forest: AnchorForest, saves: SavingTest) {
+    this.forest = forest;
     this.saves = saves;
-    this.median = new MedianSearch(skeleton.index);
-    const { topology } = skeleton.index;
+    this.median = new MedianSearch(forest.index);
+    const { topology } = forest.index;
     const isEuclidean = topology.kind === "points" && !["MAN_2D", "MAX_2D"].includes(topology.geometry);
     this.leastStar = isEuclidean ? fermatTotal : halfPerimeter;
   }
@@ -42,8 +42,8 @@ export class StarMoves {
   }
 
   private replaceByStar(centre: Anchor, edges: readonly Edge[], ends: readonly number[]): boolean {
-    const { skeleton, median } = this;
-    const { metric } = skeleton.index;
+    const { forest, median } = this;
+    const { metric } = forest.index;
     let weight = 0;
     for (const edge of edges) weight += edge.weight;
     const across2 = metric.distance(ends[0], ends[1]);
@@ -58,10 +58,10 @@ export class StarMoves {
     if (endTotal < weight) median.run(ends, bestEnd, endTotal, lowerBound);
     else median.run(ends, centre.node, weight, lowerBound);
     if (!this.saves(weight, median.total)) return false;
-    for (const edge of edges) skeleton.removeEdge(edge);
-    skeleton.anchorAt(median.node);
-    for (const end of ends) skeleton.connect(median.node, end);
-    skeleton.tidy();
+    for (const edge of edges) forest.removeEdge(edge);
+    forest.anchorAt(median.node);
+    for (const end of ends) forest.connect(median.node, end);
+    forest.tidy();
     return true;
   }
 }

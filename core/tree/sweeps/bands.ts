@@ -3,8 +3,8 @@ import { PrefixSums } from "../../graph/prefix-sums.ts";
 import type { Hierarchy } from "../../index/hierarchy/hierarchy.ts";
 import type { NetworkIndex } from "../../index/network-index.ts";
 import type { Anchor, Edge } from "../forest/anchor.ts";
+import type { EdgeObserver } from "../forest/anchor-forest.ts";
 import { RankMap } from "../forest/rank-map.ts";
-import type { EdgeObserver } from "../forest/skeleton.ts";
 import { SMALL_GROUP } from "../moves/nearby-anchors.ts";
 
 /** A band is swept early once it has been renewed this many times over; sooner if it is one lone edge. */

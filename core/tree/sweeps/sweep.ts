@@ -1,6 +1,6 @@
 import { DisjointSets } from "../../graph/disjoint-sets.ts";
 import type { Anchor } from "../forest/anchor.ts";
-import type { Skeleton } from "../forest/skeleton.ts";
+import type { AnchorForest } from "../forest/anchor-forest.ts";
 import type { Bands } from "./bands.ts";
 
 /**
@@ -8,8 +8,8 @@ import type { Bands } from "./bands.ts";
  * wherever they are not. This finds what local repair cannot, such as the short link on the far side of a
  * ring whose gap has widened. Returns whether it changed the tree.
  */
-export function sweepLevel(skeleton: Skeleton, bands: Bands, level: number): boolean {
-  const { hierarchy, metric } = skeleton.index;
+export function sweepLevel(forest: AnchorForest, bands: Bands, level: number): boolean {
+  const { hierarchy, metric } = forest.index;
   const lightLimit = bands.lightLimit(level);
   const setOf = ({ node }: Anchor): number =>
     hierarchy.ancestorAt(hierarchy.leafOf[node], Math.max(0, level));
@@ -17,20 +17,20 @@ export function sweepLevel(skeleton: Skeleton, bands: Bands, level: number): boo
 
   function offer(from: Anchor, to: Anchor): void {
     if (from === to || !from.isAlive || !to.isAlive) return;
-    const heaviest = skeleton.heaviestEdge(from, to);
+    const heaviest = forest.heaviestEdge(from, to);
     // The distance can exceed the limit only where the triangle inequality fails.
     if (heaviest.weight <= lightLimit || metric.distance(from.node, to.node) > lightLimit) return;
-    skeleton.swap(heaviest, from.node, to.node);
+    forest.swap(heaviest, from.node, to.node);
     swapped = true;
   }
 
   // The first anchor of each occupied set represents it.
   const representatives: Anchor[] = [];
   const slotOfSet = new Map<number, number>();
-  for (let anchor = skeleton.anchors.atOrAfter(0); anchor; ) {
+  for (let anchor = forest.anchors.atOrAfter(0); anchor; ) {
     const set = setOf(anchor);
     slotOfSet.set(set, representatives.push(anchor) - 1);
-    anchor = skeleton.anchors.atOrAfter(hierarchy.endRank[set]);
+    anchor = forest.anchors.atOrAfter(hierarchy.endRank[set]);
   }
 
   if (level >= 0) {
@@ -38,7 +38,7 @@ export function sweepLevel(skeleton: Skeleton, bands: Bands, level: number): boo
     const checked = new DisjointSets(representatives.length);
     for (const [set, slot] of slotOfSet) {
       const count = hierarchy.neighbours(set, level);
-      skeleton.stepCount += count + 1;
+      forest.stepCount += count + 1;
       for (let at = 0; at < count; at++) {
         const other = hierarchy.found[at] < set ? slotOfSet.get(hierarchy.found[at]) : undefined;
         if (other !== undefined && checked.union(slot, other))

@@ -13,7 +13,7 @@ import { assertSteinerTree, spanningTreeWeights } from "../../support/steiner-tr
 
 const range = (count) => [...Array(count).keys()];
 const total = (numbers) => numbers.reduce((sum, number) => sum + number, 0);
-const edgesOf = (tree) => [...new Set([...tree.skeleton.allAnchors()].flatMap((anchor) => anchor.edges))];
+const edgesOf = (tree) => [...new Set([...tree.forest.allAnchors()].flatMap((anchor) => anchor.edges))];
 
 /** N and K of the proof: the sets that hold a member, and the clusters that knowing makes of them. */
 function countLevel({ hierarchy, metric }, members, level) {
@@ -151,7 +151,7 @@ test("a sweep that changes nothing leaves at most 2 (K - 1) heavy edges, on ever
     const tree = restoreTangle(index, random);
     for (const level of shuffle(range(index.hierarchy.levelCount), random)) {
       let isClean = false;
-      while (!isClean) isClean = !sweepLevel(tree.skeleton, tree.bands, level);
+      while (!isClean) isClean = !sweepLevel(tree.forest, tree.bands, level);
       const heavy = edgesOf(tree).filter((edge) => edge.weight > tree.bands.lightLimit(level));
       assert.ok(
         heavy.length <= 2 * (countLevel(index, tree.members(), level).clusterCount - 1),

@@ -14,7 +14,7 @@ export interface EdgeObserver {
  * A group's links as a forest of anchors and the edges between them. Its operations cannot make a cycle,
  * whatever the caller does: links are only ever added between different trees of the forest.
  */
-export class Skeleton {
+export class AnchorForest {
   readonly index: NetworkIndex;
   readonly journal = new LinkJournal();
   readonly anchors: RankMap<Anchor>;
