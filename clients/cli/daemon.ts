@@ -29,7 +29,7 @@ export async function withDaemon<Value>(
   { heartbeatMs }: { heartbeatMs?: number } = {},
 ): Promise<Value> {
   const { server, timeout, token, ca } = globalOptions(command);
-  // A lone daemon is given the whole timeout. Of several, a silent one is left as early as the library would.
+  // A lone daemon is given the whole timeout. Of several, a silent one is left as early as the SDK would.
   const patience = { connectTimeoutMs: Math.min(timeout, 10_000), heartbeatMs: heartbeatMs ?? timeout };
   const client = createClient(server, {
     ...(server.length === 1 ? patience : { connectTimeoutMs: Math.min(timeout, 3_000) }),

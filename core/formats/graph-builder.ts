@@ -30,7 +30,7 @@ export class GraphBuilder {
     this.weight[this.count++] = weight;
   }
 
-  /** For links that were added between the slots of an `IdTable`. */
+  /** For links that were added between the slots of an `IdSlots`. */
   renumber(nodeBySlot: Int32Array): void {
     for (let link = 0; link < this.count; link++) {
       this.from[link] = nodeBySlot[this.from[link]];

@@ -1,5 +1,5 @@
 /**
- * Exact distances and routes. A metric owns scratch space, so each thread needs its own; the data
+ * Exact distances and paths. A metric owns scratch space, so each thread needs its own; the data
  * behind it is read-only and can be shared.
  */
 export interface Metric {
@@ -13,7 +13,7 @@ export interface Metric {
    * The nodes of a shortest path, both ends included and none twice. Between points that is just the two
    * ends. There must be a path.
    */
-  route(from: number, to: number): number[];
+  path(from: number, to: number): number[];
 
   /** The weight of the direct link between two nodes, or Infinity when there is none. */
   linkWeight(from: number, to: number): number;

@@ -3,7 +3,7 @@ import { nearestNames } from "./nearest-names.ts";
 import { NodeLabels } from "./node-labels.ts";
 import { quote } from "./quote.ts";
 
-/** The ids `first`, `first + 1` and so on, which need no table. */
+/** The ids `first`, `first + 1` and so on, which need no list. */
 export interface NumberedIds {
   readonly first: number;
   readonly count: number;

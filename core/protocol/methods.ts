@@ -21,7 +21,7 @@ interface Method {
   readonly result: z.ZodType;
 }
 
-/** Every method on the wire. The daemon checks requests by this table; clients take their types from it. */
+/** Every method on the wire. The daemon checks requests by this list; clients take their types from it. */
 export const methods = {
   "group.create": {
     summary: "Create a group with a source or a slack of its own",

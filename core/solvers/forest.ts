@@ -39,14 +39,14 @@ export function solveForest(
     nodes[edges.to[edge]],
     edges.weight[edge],
   ];
-  const routeLinks: NodeLink[] = [];
+  const pathLinks: NodeLink[] = [];
   for (const [from, to] of linksOf(splitIntoComponents(chosen.map(asLink), wanted))) {
-    const route = metric.route(from, to);
-    for (let at = 1; at < route.length; at++) {
-      routeLinks.push([route[at - 1], route[at], metric.linkWeight(route[at - 1], route[at])]);
+    const path = metric.path(from, to);
+    for (let at = 1; at < path.length; at++) {
+      pathLinks.push([path[at - 1], path[at], metric.linkWeight(path[at - 1], path[at])]);
     }
   }
-  let components = splitIntoComponents(routeLinks, wanted);
+  let components = splitIntoComponents(pathLinks, wanted);
   if (polish && !mustStop()) {
     components = polishForest(index, components, lightestFirst(edges).map(asLink), mustStop);
   }

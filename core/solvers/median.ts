@@ -3,8 +3,8 @@ import type { NetworkIndex } from "../index/network-index.ts";
 import { type CentersAnswer, Clients } from "./centers/clients.ts";
 import { farthestFirst } from "./centers/placement.ts";
 import { ReachTree } from "./centers/reach-tree.ts";
+import { SwapPrices } from "./centers/swap-prices.ts";
 import { descend, shake } from "./centers/swap-search.ts";
-import { SwapTable } from "./centers/swap-table.ts";
 import type { SolveOptions } from "./query.ts";
 
 const SWAP_FACTOR = 5;
@@ -27,14 +27,14 @@ export function solveMedian(
   if (k >= clients.count) return clients.answer([...clients.nodes.keys()], 0, 1);
   const tree = new ReachTree(clients);
   const start = farthestFirst(tree, k);
-  const table = start.radius > 0 ? new SwapTable(tree, start) : null;
-  if (!table || clients.hasStopped) return clients.answer(start.centers, start.totalDistance, null);
+  const prices = start.radius > 0 ? new SwapPrices(tree, start) : null;
+  if (!prices || clients.hasStopped) return clients.answer(start.centers, start.totalDistance, null);
 
   const random = seededRandom(1);
   const descentLimit = clients.steps + DESCENT_STEPS_PER_CLIENT * clients.count;
   const polishLimit = clients.steps + TOTAL_STEPS_PER_CLIENT * clients.count + POLISH_STEPS_BESIDES;
-  const isLocalOptimum = descend(clients, table, random, polish ? polishLimit : descentLimit);
+  const isLocalOptimum = descend(clients, prices, random, polish ? polishLimit : descentLimit);
   // Shakes never raise the cost, so the bound outlives them.
-  if (polish) shake(clients, table, random, polishLimit);
-  return clients.answer(table.centers, table.recount(), isLocalOptimum ? SWAP_FACTOR : null);
+  if (polish) shake(clients, prices, random, polishLimit);
+  return clients.answer(prices.centers, prices.recount(), isLocalOptimum ? SWAP_FACTOR : null);
 }

@@ -1,9 +1,9 @@
 import type { NodeLink } from "../graph/topology.ts";
 import type { NetworkIndex } from "../index/network-index.ts";
 import { type Answer, DisconnectedQuery, type SolveOptions } from "./query.ts";
+import { expandTree } from "./tree/expand-tree.ts";
 import { linkCost } from "./tree/link-cost.ts";
 import { polishTree } from "./tree/polish-tree.ts";
-import { routeTree } from "./tree/route-tree.ts";
 import { occupiedLevels, spanningEdges, spanningStretch } from "./tree/spanning-edges.ts";
 
 export interface TreeAnswer extends Answer {
@@ -32,9 +32,9 @@ export function solveTree(
   };
   members.sort((first, second) => rankOf[first] - rankOf[second]);
   const levels = occupiedLevels(index, members);
-  let links = routeTree(index, members, spanningEdges(index, members, levels));
+  let links = expandTree(index, members, spanningEdges(index, members, levels));
   if (polish && !isStopped()) {
-    const reweighed = routeTree(index, members, spanningEdges(index, members, levels, metric));
+    const reweighed = expandTree(index, members, spanningEdges(index, members, levels, metric));
     if (linkCost(reweighed) < linkCost(links)) links = reweighed;
     if (!isStopped()) links = polishTree(index, members, links, { shouldStop: isStopped });
   }

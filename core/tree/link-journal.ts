@@ -9,8 +9,8 @@ export interface LinkChanges {
 
 const STRIDE = 4;
 const LEAST_COMPACTION_LENGTH = 1024 * STRIDE;
-/** The hash table of every small journal, so that a usual update allocates none. */
-const sharedTable = new Int32Array(4096);
+/** The hash slots of every small journal, so that a usual update allocates none. */
+const sharedSlots = new Int32Array(4096);
 
 /** Records links as they come and go, and keeps their exact total weight. */
 export class LinkJournal {
@@ -54,16 +54,16 @@ export class LinkJournal {
     const { entries } = this;
     const bits = 33 - Math.clz32(entries.length / STRIDE);
     const size = 1 << bits;
-    const table = size <= sharedTable.length ? sharedTable.fill(0, 0, size) : new Int32Array(size);
+    const slots = size <= sharedSlots.length ? sharedSlots.fill(0, 0, size) : new Int32Array(size);
     for (let at = 0; at < entries.length; at += STRIDE) {
       const [low, high] = [entries[at], entries[at + 1]];
       let slot = Math.imul(Math.imul(low, 0x85ebca6b) + high, 0x9e3779b1) >>> (32 - bits);
-      let first = table[slot] - 1;
+      let first = slots[slot] - 1;
       while (first >= 0 && (entries[first] !== low || entries[first + 1] !== high)) {
         slot = (slot + 1) & (size - 1);
-        first = table[slot] - 1;
+        first = slots[slot] - 1;
       }
-      if (first < 0) table[slot] = at + 1;
+      if (first < 0) slots[slot] = at + 1;
       else {
         entries[first + 3] += entries[at + 3];
         entries[at + 3] = 0;

@@ -6,7 +6,7 @@ import os from "node:os";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import { ROW_PREFIX, type Row } from "./report.ts";
-import { markdownTable, textTable, verdict } from "./table.ts";
+import { asMarkdown, asText, verdict } from "./results.ts";
 
 const SUFFIX = ".bench.js";
 const FILE_TIMEOUT_MS = 900_000;
@@ -41,7 +41,7 @@ function machine(): string {
 }
 
 function printRows(): void {
-  console.log(`${(process.argv.includes("--markdown") ? markdownTable : textTable)(rows)}\n\n${machine()}`);
+  console.log(`${(process.argv.includes("--markdown") ? asMarkdown : asText)(rows)}\n\n${machine()}`);
 }
 
 const unknown = filters.filter((filter) => !names.some((name) => name.includes(filter)));

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import type { GroupSummary, SteinerClient } from "../../sdk/index.ts";
 import { globalOptions, withDaemon } from "../daemon.ts";
 import { printJson, printLines, printNote } from "../output.ts";
-import { renderTable } from "../render/table.ts";
+import { renderColumns } from "../render/columns.ts";
 import { formatNumber } from "../render/values.ts";
 
 const EXAMPLES = `
@@ -29,7 +29,7 @@ async function showGroups(_options: object, command: Command): Promise<void> {
       group,
       ...[memberCount, cost, version].map(formatNumber),
     ]);
-    printLines(renderTable([["GROUP", "MEMBERS", "COST", "VERSION"], ...rows]));
+    printLines(renderColumns([["GROUP", "MEMBERS", "COST", "VERSION"], ...rows]));
   }
 }
 

@@ -12,7 +12,7 @@ import { printJson, printLines, withProgress } from "../output.ts";
 import { formatBytes, formatCount, formatNumber } from "../render/values.ts";
 
 const SAMPLE_SIZE = 100_000;
-/** Without labels or a table, each true distance takes a search. */
+/** Without labels or all pairs stored, each true distance takes a search. */
 const SEARCHED_SAMPLE_SIZE = 2000;
 
 interface IndexReport {

@@ -1,6 +1,6 @@
 import type { Result } from "../../sdk/index.ts";
 import { printable } from "../output.ts";
-import { renderTable } from "./table.ts";
+import { renderColumns } from "./columns.ts";
 import { formatNumber } from "./values.ts";
 
 type Delay = Result<"group.delays">["members"][number];
@@ -35,7 +35,7 @@ export function renderDelays(delays: Result<"group.delays">): string[] {
       shortestDistance === null ? "-" : formatNumber(shortestDistance),
       treeDistance !== null && shortestDistance ? (treeDistance / shortestDistance).toFixed(2) : "-",
     ]);
-  return [heading(delays), ...renderTable([["MEMBER", "ALONG TREE", "SHORTEST", "RATIO"], ...rows])];
+  return [heading(delays), ...renderColumns([["MEMBER", "ALONG TREE", "SHORTEST", "RATIO"], ...rows])];
 }
 
 function extraOf({ treeDistance, shortestDistance }: Delay): number {

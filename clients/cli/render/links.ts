@@ -1,5 +1,5 @@
 import type { Result } from "../../../core/protocol/methods.ts";
-import { renderTable } from "./table.ts";
+import { renderColumns } from "./columns.ts";
 import { formatCount, formatNumber } from "./values.ts";
 
 const MOST_NAMED_GROUPS = 10;
@@ -18,5 +18,5 @@ export function renderChangedLinks(links: Result<"network.changes">["links"]): s
     formatNumber(weight),
     fileWeight === null ? "none" : formatNumber(fileWeight),
   ]);
-  return renderTable([["LINK", "STATE", "WEIGHT", "IN FILE"], ...rows]);
+  return renderColumns([["LINK", "STATE", "WEIGHT", "IN FILE"], ...rows]);
 }

@@ -1,4 +1,4 @@
-import { renderTable } from "../render/table.ts";
+import { renderColumns } from "../render/columns.ts";
 import { formatCount } from "../render/values.ts";
 import type { RunReport } from "./run.ts";
 
@@ -54,7 +54,7 @@ export function renderReport(report: Report): string[] {
     `${formatCount(updateCount, "update")}, ${formatCount(report.finalMemberCount, "member")} at the end`,
     `${rounded(report.simulatedMs / 1000, 3)} s simulated in ${rounded(report.elapsedMs / 1000, 3)} s${lag}`,
     "",
-    ...renderTable([HEADINGS, ...rows]),
+    ...renderColumns([HEADINGS, ...rows]),
     ...(notes.length > 0 ? ["", ...notes] : []),
   ];
 }

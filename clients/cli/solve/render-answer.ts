@@ -1,5 +1,5 @@
 import type { NamedResult } from "../../../core/solvers/named-queries.ts";
-import { renderTable } from "../render/table.ts";
+import { renderColumns } from "../render/columns.ts";
 import { formatCount, formatNumber } from "../render/values.ts";
 import type { Problem } from "./query-flags.ts";
 
@@ -19,7 +19,7 @@ function describeGuarantee(guarantee: number | null): string {
 function contentsOf(result: NamedResult): [count: number, noun: string, lines: string[]] {
   if ("links" in result) {
     const rows = result.links.map(([from, to, weight]) => [`${from} ─ ${to}`, formatNumber(weight)]);
-    return [rows.length, "link", renderTable([["LINK", "WEIGHT"], ...rows])];
+    return [rows.length, "link", renderColumns([["LINK", "WEIGHT"], ...rows])];
   }
   if ("order" in result) return [result.order.length, "node", result.order];
   if ("centers" in result) return [result.centers.length, "centre", result.centers];

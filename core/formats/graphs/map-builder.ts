@@ -3,7 +3,7 @@ import { quote } from "../../network/quote.ts";
 import type { InputError } from "../../protocol/errors.ts";
 import { MAX_NODE_COUNT, type NetworkParts } from "../format.ts";
 import { GraphBuilder } from "../graph-builder.ts";
-import { IdTable } from "../id-table.ts";
+import { IdSlots } from "../id-slots.ts";
 import { MAX_ATTRIBUTES } from "../text/limits.ts";
 import type { Source } from "../text/source.ts";
 import { LinkWeights } from "./link-weights.ts";
@@ -20,7 +20,7 @@ export class MapBuilder {
   isDirected = false;
   nodeCount = 0;
   private readonly source: Source;
-  private readonly ids = new IdTable();
+  private readonly ids = new IdSlots();
   private readonly isDeclaredBySlot: boolean[] = [];
   private readonly labelBySlot: string[] = [];
   private readonly places = new NodePlaces();

@@ -1,7 +1,7 @@
 import { quote } from "../../network/quote.ts";
 import type { Format, NetworkParts } from "../format.ts";
 import { GraphBuilder } from "../graph-builder.ts";
-import { IdTable } from "../id-table.ts";
+import { IdSlots } from "../id-slots.ts";
 import { isNumeric, type Row } from "../text/row.ts";
 import type { Source } from "../text/source.ts";
 import { isMissingMark, Measurements, measurementIn } from "./measurements.ts";
@@ -92,7 +92,7 @@ function read(source: Source, weightName: string | undefined, isKnownMeasured: b
   const used = chooseWeight(table, [...offered.keys()], weightName);
   const column = offered.get(used) ?? -1;
   const isMeasured = column >= 0 && (isKnownMeasured || isMeasurement(used));
-  const ids = new IdTable();
+  const ids = new IdSlots();
   const links = isMeasured ? new Measurements() : new GraphBuilder();
   const weightIn = isMeasured ? measurementIn : linkWeight;
   forEachRow(table, (row) => {

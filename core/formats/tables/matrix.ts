@@ -1,6 +1,6 @@
 import { quote } from "../../network/quote.ts";
 import type { Format, NetworkParts } from "../format.ts";
-import { IdTable } from "../id-table.ts";
+import { IdSlots } from "../id-slots.ts";
 import type { Row } from "../text/row.ts";
 import { scanTable } from "../text/scan-rows.ts";
 import type { Source } from "../text/source.ts";
@@ -11,7 +11,7 @@ import { Measurements, measurementIn } from "./measurements.ts";
 class MatrixReader {
   private readonly source: Source;
   private readonly layout: MatrixLayout;
-  private readonly ids = new IdTable();
+  private readonly ids = new IdSlots();
   private readonly entries = new Measurements();
   private readonly slotsWithRow = new Set<number>();
   private readonly rowIds = new Set<string>();

@@ -57,7 +57,7 @@ export class Measurements {
     this.values[this.count++] = value;
   }
 
-  /** For entries that were added between the slots of an `IdTable`. */
+  /** For entries that were added between the slots of an `IdSlots`. */
   renumber(nodeBySlot: Int32Array): void {
     for (let at = 0; at < 2 * this.count; at++) this.ends[at] = nodeBySlot[this.ends[at]];
   }

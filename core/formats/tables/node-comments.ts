@@ -7,7 +7,7 @@
 import type { Coordinates, Network } from "../../network/network.ts";
 import { quote } from "../../network/quote.ts";
 import { blankCoordinates } from "../coordinates.ts";
-import type { IdTable } from "../id-table.ts";
+import type { IdSlots } from "../id-slots.ts";
 import { Row } from "../text/row.ts";
 import type { Source } from "../text/source.ts";
 
@@ -32,7 +32,7 @@ function decodeId(row: Row): string {
 /** Adds the comments' nodes to `ids`. The result gives their coordinates, once the nodes are numbered. */
 export function readNodeComments(
   source: Source,
-  ids: IdTable,
+  ids: IdSlots,
 ): (nodeBySlot: Int32Array) => Coordinates | null {
   const opening = /^#steinerd (\d+) (\w+)/m.exec(source.text);
   if (!opening) return () => null;

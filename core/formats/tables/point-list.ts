@@ -1,7 +1,7 @@
 import { quote } from "../../network/quote.ts";
 import { blankCoordinates } from "../coordinates.ts";
 import type { Format, NetworkParts } from "../format.ts";
-import { IdTable } from "../id-table.ts";
+import { IdSlots } from "../id-slots.ts";
 import { isNumeric, type Row } from "../text/row.ts";
 import type { Source } from "../text/source.ts";
 import { findColumn, forEachRow, hasColumns, sniffTable, type Table } from "./table.ts";
@@ -43,8 +43,8 @@ export function positionIn(row: Row, { x, y, geographic }: PointColumns): [x: nu
   return [longitude > 180 ? longitude - 360 : longitude, latitude];
 }
 
-function rowNumbers(count: number): IdTable {
-  const ids = new IdTable();
+function rowNumbers(count: number): IdSlots {
+  const ids = new IdSlots();
   while (ids.count < count) ids.slotOf(String(ids.count));
   return ids;
 }
@@ -60,7 +60,7 @@ function read(source: Source): NetworkParts {
     warnings.push('read two columns as x and y; for degrees, add the header "latitude,longitude"');
   }
   const labelsAreIds = columns.id >= 0 && columns.id === columns.label;
-  let ids = columns.id < 0 ? null : new IdTable();
+  let ids = columns.id < 0 ? null : new IdSlots();
   const labels: string[] = [];
   const xBySlot: number[] = [];
   const yBySlot: number[] = [];

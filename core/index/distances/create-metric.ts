@@ -1,5 +1,6 @@
 import type { Metric } from "../../graph/metric.ts";
 import type { Graph, Topology } from "../../graph/topology.ts";
+import { type AllPairsData, AllPairsMetric, buildAllPairs } from "./all-pairs.ts";
 import { orderByContraction } from "./contraction-order.ts";
 import { buildHubLabels, MAX_LABELLED_DEGREE } from "./hub-labels.ts";
 import { type LabelData, LabelMetric, labelData } from "./label-metric.ts";
@@ -7,22 +8,22 @@ import { createPointMetric } from "./point-metric.ts";
 import { sortByPathsCovered } from "./sampled-order.ts";
 import { SearchMetric } from "./search-metric.ts";
 import { buildSkeleton } from "./skeleton.ts";
-import { buildTable, type TableData, TableMetric } from "./table.ts";
 
 /** What a metric needs beside its topology: nested objects of strings, numbers and typed arrays. */
-export type DistanceData = { readonly kind: "points" } | TableData | LabelData | { readonly kind: "search" };
+export type DistanceData =
+  { readonly kind: "points" } | AllPairsData | LabelData | { readonly kind: "search" };
 
 export interface DistanceLimits {
-  /** A graph of up to this many nodes always gets a table. */
+  /** A graph of up to this many nodes always stores all pairs. */
   readonly smallNodeCount: number;
-  /** A graph of up to this many nodes gets a table if labels do not suit it. */
-  readonly maxTableNodeCount: number;
+  /** A graph of up to this many nodes stores all pairs if labels do not suit it. */
+  readonly maxAllPairsNodeCount: number;
   readonly maxLabelEntryCount: number;
 }
 
 const DEFAULT_LIMITS: DistanceLimits = {
   smallNodeCount: 1024,
-  maxTableNodeCount: 5000,
+  maxAllPairsNodeCount: 5000,
   maxLabelEntryCount: 24_000_000,
 };
 
@@ -48,9 +49,10 @@ function buildForGraph(
   onProgress?: (fraction: number) => void,
 ): DistanceData {
   const { nodeCount } = graph;
-  const fitsTable = nodeCount <= limits.maxTableNodeCount;
+  const fitsAllPairs = nodeCount <= limits.maxAllPairsNodeCount;
   const isDense = graph.arcHead.length > nodeCount ** 1.5;
-  if (nodeCount <= limits.smallNodeCount || (fitsTable && isDense)) return buildTable(graph, onProgress);
+  if (nodeCount <= limits.smallNodeCount || (fitsAllPairs && isDense))
+    return buildAllPairs(graph, onProgress);
 
   let progress = 0;
   const stage = (start: number, end: number) => (fraction: number) => {
@@ -60,13 +62,13 @@ function buildForGraph(
   const { skeleton, exits } = buildSkeleton(graph);
   const { junctions } = skeleton;
   const order = orderByContraction(junctions, stage(0, ORDER_SHARE));
-  const prefersTable = fitsTable && order.denseCount > nodeCount / 4;
-  if (!prefersTable && largestDegree(junctions) <= MAX_LABELLED_DEGREE) {
+  const prefersAllPairs = fitsAllPairs && order.denseCount > nodeCount / 4;
+  if (!prefersAllPairs && largestDegree(junctions) <= MAX_LABELLED_DEGREE) {
     if (order.denseCount > 1) sortByPathsCovered(junctions, order.nodes.subarray(0, order.denseCount));
     const labels = buildHubLabels(junctions, order.nodes, limits.maxLabelEntryCount, stage(ORDER_SHARE, 1));
     if (labels) return labelData(skeleton, exits, labels);
   }
-  return fitsTable ? buildTable(graph, stage(progress, 1)) : { kind: "search" };
+  return fitsAllPairs ? buildAllPairs(graph, stage(progress, 1)) : { kind: "search" };
 }
 
 function largestDegree({ nodeCount, firstArc }: Graph): number {
@@ -81,7 +83,7 @@ export function createMetric(topology: Topology, data: DistanceData): Metric {
   if (topology.kind === "points") return createPointMetric(topology);
   switch (data.kind) {
     case "table":
-      return new TableMetric(topology, data);
+      return new AllPairsMetric(topology, data);
     case "labels":
       return new LabelMetric(topology, data);
     case "search":

@@ -4,7 +4,7 @@ import { commonAncestor } from "./dangling-trees.ts";
 import type { HubLabels } from "./hub-labels.ts";
 import { type LabelExits, LabelQuery } from "./label-query.ts";
 import { narrowed } from "./narrow-arrays.ts";
-import { noRouteError, withoutLoops } from "./routes.ts";
+import { noPathError, withoutLoops } from "./paths.ts";
 import type { Exits, Skeleton } from "./skeleton.ts";
 import { summarizeWeights, weightOfLink } from "./weights.ts";
 
@@ -40,7 +40,7 @@ export class LabelMetric implements Metric {
   private readonly query: LabelQuery;
   private readonly sumsAreExact: boolean;
   private readonly lightestWeight: number;
-  /** The route being put together, up to `walkLength`. */
+  /** The path being put together, up to `walkLength`. */
   private readonly walk: number[] = [];
   private walkLength = 0;
 
@@ -61,12 +61,12 @@ export class LabelMetric implements Metric {
     return this.mayLeave(from, to, inside) ? Math.min(inside, this.query.distance(from, to)) : inside;
   }
 
-  route(from: number, to: number): number[] {
+  path(from: number, to: number): number[] {
     const inside = this.piece[from] === this.piece[to] ? this.distanceInside(from, to) : Infinity;
-    if (inside < Infinity && !this.mayLeave(from, to, inside)) return this.routeInside(from, to);
+    if (inside < Infinity && !this.mayLeave(from, to, inside)) return this.pathInside(from, to);
     const length = this.query.distance(from, to);
-    if (inside < Infinity && inside <= length) return this.routeInside(from, to);
-    if (length === Infinity) throw noRouteError(from, to);
+    if (inside < Infinity && inside <= length) return this.pathInside(from, to);
+    if (length === Infinity) throw noPathError(from, to);
 
     const { hub, fromExit, toExit } = this.query.crossing(to, length);
     this.walkLength = 0;
@@ -104,13 +104,13 @@ export class LabelMetric implements Metric {
       length += Math.abs(fromAlong - toAlong);
     }
     if (this.sumsAreExact || length >= subtracted * CANCELLATION_RATIO) return length;
-    const nodes = this.routeInside(Math.min(from, to), Math.max(from, to));
+    const nodes = this.pathInside(Math.min(from, to), Math.max(from, to));
     let sum = 0;
     for (let at = 1; at < nodes.length; at++) sum += this.linkWeight(nodes[at - 1], nodes[at]);
     return sum;
   }
 
-  private routeInside(from: number, to: number): number[] {
+  private pathInside(from: number, to: number): number[] {
     const { trees, placeOf } = this.skeleton;
     const { root } = trees;
     const shareRoot = root[from] === root[to];
@@ -162,7 +162,7 @@ export class LabelMetric implements Metric {
     this.walkLength = length;
   }
 
-  /** The walk's two halves end at one node. Turning the second round makes them one route. */
+  /** The walk's two halves end at one node. Turning the second round makes them one path. */
   private joinHalves(turn: number): number[] {
     const { walk } = this;
     for (let low = turn, high = this.walkLength - 2; low < high; low++, high--) {

@@ -14,7 +14,7 @@ const ATT_DIVISOR = 10;
 
 type Distance = (from: number, to: number) => number;
 
-/** Every distance is computed, and every route is one link, even where rounding makes a detour shorter. */
+/** Every distance is computed, and every path is one link, even where rounding makes a detour shorter. */
 class PointMetric implements Metric {
   readonly distance: Distance;
 
@@ -22,7 +22,7 @@ class PointMetric implements Metric {
     this.distance = distance;
   }
 
-  route(from: number, to: number): number[] {
+  path(from: number, to: number): number[] {
     return from === to ? [from] : [from, to];
   }
 

@@ -1,7 +1,7 @@
 import type { Metric } from "../../graph/metric.ts";
 import { MinHeap } from "../../graph/min-heap.ts";
 import type { Graph } from "../../graph/topology.ts";
-import { noRouteError, withoutLoops } from "./routes.ts";
+import { noPathError, withoutLoops } from "./paths.ts";
 import { summarizeWeights, weightOfLink } from "./weights.ts";
 
 /** Exact distances without an index, by a search from both ends. For graphs whose labels do not fit. */
@@ -28,8 +28,8 @@ export class SearchMetric implements Metric {
     return from === this.forward.source ? this.searchTo(to) : this.searchAfresh(from, to);
   }
 
-  route(from: number, to: number): number[] {
-    if (this.searchAfresh(from, to) === Infinity) throw noRouteError(from, to);
+  path(from: number, to: number): number[] {
+    if (this.searchAfresh(from, to) === Infinity) throw noPathError(from, to);
     const firstHalf = this.forward.pathFrom(this.middle).reverse();
     return withoutLoops(firstHalf.concat(this.backward.pathFrom(this.middle)));
   }

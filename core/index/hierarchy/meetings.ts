@@ -1,6 +1,6 @@
 import type { Metric } from "../../graph/metric.ts";
 import type { Topology } from "../../graph/topology.ts";
-import { type MeetingTable, MeetingTableBuilder } from "./meeting-table.ts";
+import { type MeetingLists, MeetingListsBuilder } from "./meeting-lists.ts";
 import { NearestFirst } from "./nearest-first.ts";
 import { levelReaching, meetingSpan, powerOfTwo } from "./scales.ts";
 import type { SetTree } from "./set-tree.ts";
@@ -8,7 +8,7 @@ import type { SetTree } from "./set-tree.ts";
 /** The `cappedLevel` of a hierarchy that has all its meetings. It is above every level. */
 export const NEVER_CAPPED = 0x7fff;
 
-export interface Meetings extends MeetingTable {
+export interface Meetings extends MeetingLists {
   /** The lowest level at which a meeting may be missing, or NEVER_CAPPED. */
   readonly cappedLevel: number;
 }
@@ -39,7 +39,7 @@ export class MeetingFinder {
   private readonly metric: Metric;
   private readonly reach: number;
   private readonly span: number;
-  private readonly table: MeetingTableBuilder;
+  private readonly lists: MeetingListsBuilder;
   /** Null for points, which are doubling and need no cap. */
   private readonly nearestFirst: NearestFirst | null;
   private readonly hostQuota: number;
@@ -68,7 +68,7 @@ export class MeetingFinder {
     this.metric = metric;
     this.reach = reach;
     this.span = meetingSpan(reach);
-    this.table = new MeetingTableBuilder(tree.level.length);
+    this.lists = new MeetingListsBuilder(tree.level.length);
     this.nearestFirst = topology.kind === "graph" ? new NearestFirst(topology) : null;
     this.ledSet = new Int32Array(topology.kind === "graph" ? topology.nodeCount : 0).fill(-1);
     this.hostQuota = hostQuota;
@@ -95,16 +95,16 @@ export class MeetingFinder {
         const inherited =
           canInherit && level < this.cappedLevel && this.inherit(host, eldest, eldest - start, quota);
         if (!inherited && this.nearestFirst) this.search(this.nearestFirst, host, eldest, quota, end - start);
-        this.table.closeHost(host);
+        this.lists.closeHost(host);
         if (host % HOSTS_PER_REPORT === 0) onProgress(host / parent.length);
       }
     }
-    return { ...this.table.finish(), cappedLevel: this.cappedLevel };
+    return { ...this.lists.finish(), cappedLevel: this.cappedLevel };
   }
 
   private quotaOf(host: number): number {
     if (!this.nearestFirst) return Infinity;
-    const spare = this.totalQuota - this.table.count - LEAST_QUOTA * (this.tree.level.length - host);
+    const spare = this.totalQuota - this.lists.count - LEAST_QUOTA * (this.tree.level.length - host);
     return Math.min(this.hostQuota, LEAST_QUOTA + Math.max(spare, 0));
   }
 
@@ -114,7 +114,7 @@ export class MeetingFinder {
    */
   private listKnown(start: number, end: number): void {
     const { levelCount, unendedCount, level, firstChild, children } = this.tree;
-    const { firstMeeting, guest, levelByte } = this.table;
+    const { firstMeeting, guest, levelByte } = this.lists;
     const parentLevel = this.level + 1;
     const firstHost = unendedCount[Math.min(parentLevel + this.span, levelCount - 1)];
     const firstKnown = new Int32Array(end - start + 1);
@@ -139,12 +139,12 @@ export class MeetingFinder {
 
   /** Tries the host's other elder siblings and what its parent knows. Adds nothing if that exceeds the quota. */
   private inherit(host: number, eldest: number, list: number, quota: number): boolean {
-    const { metric, table, known, firstKnown } = this;
+    const { metric, lists, known, firstKnown } = this;
     const { level, leader, firstChild, children } = this.tree;
     const parentLevel = this.level + 1;
     const from = leader[host];
-    const countBefore = table.count;
-    const countLimit = table.firstMeeting[host] + quota;
+    const countBefore = lists.count;
+    const countLimit = lists.firstMeeting[host] + quota;
     let candidatesLeft = CANDIDATES_PER_MEETING * quota - (host - eldest);
     if (host - eldest > quota) return false;
     for (let sibling = eldest + 1; sibling < host; sibling++) {
@@ -158,13 +158,13 @@ export class MeetingFinder {
         first = children[firstChild[first]];
       }
       candidatesLeft -= count;
-      if (candidatesLeft < 0 || table.count > countLimit) break;
+      if (candidatesLeft < 0 || lists.count > countLimit) break;
       for (let other = first; other < first + count; other++) {
         this.consider(host, other, metric.distance(from, leader[other]), false);
       }
     }
-    if (candidatesLeft >= 0 && table.count <= countLimit) return true;
-    table.count = countBefore;
+    if (candidatesLeft >= 0 && lists.count <= countLimit) return true;
+    lists.count = countBefore;
     return false;
   }
 
@@ -176,15 +176,15 @@ export class MeetingFinder {
     quota: number,
     hostCount: number,
   ): void {
-    const { table, ledSet, reach } = this;
+    const { lists, ledSet, reach } = this;
     const { baseExponent, level, leader, parent, radius } = this.tree;
-    const countLimit = table.firstMeeting[host] + quota;
+    const countLimit = lists.firstMeeting[host] + quota;
     const ballRadius = radius[host] + (reach + 2) * powerOfTwo(baseExponent + this.level);
     const arcLimit = ARCS_PER_SEARCH + (SCANS_PER_LEVEL * nearest.arcCount) / hostCount;
     const completeBelow = nearest.search(leader[host], ballRadius, arcLimit, (node, distance) => {
       const other = ledSet[node];
       if (other < 0 || other >= host || other === eldest) return true;
-      if (table.count >= countLimit) return false;
+      if (lists.count >= countLimit) return false;
       this.consider(host, other, distance, parent[other] === parent[host]);
       return true;
     });
@@ -204,6 +204,6 @@ export class MeetingFinder {
     if (gap >= range && !areSiblings) return;
     const lowest = Math.max(level[host], level[guest], first - this.span);
     for (; first > lowest && gap < range; range /= 2) first--;
-    this.table.add(guest, first, (distance + radii) / powerOfTwo(baseExponent + first));
+    this.lists.add(guest, first, (distance + radii) / powerOfTwo(baseExponent + first));
   }
 }

@@ -8,7 +8,7 @@ export interface CentersAnswer extends Answer {
 }
 
 const STEPS_BETWEEN_STOP_CHECKS = 20_000;
-/** A graph this large has no distance table, so each distance counts as several steps. */
+/** A graph this large does not store all distances, so each distance counts as several steps. */
 const LARGE_GRAPH_NODE_COUNT = 5000;
 const LARGE_GRAPH_DISTANCE_STEPS = 8;
 

@@ -1,7 +1,7 @@
 import type { NodeLink } from "../../graph/topology.ts";
 import type { NetworkIndex } from "../../index/network-index.ts";
+import { expandTree } from "../tree/expand-tree.ts";
 import { polishTree } from "../tree/polish-tree.ts";
-import { routeTree } from "../tree/route-tree.ts";
 import { occupiedLevels, spanningEdges } from "../tree/spanning-edges.ts";
 import { type Component, linksOf, type Pair, splitIntoComponents } from "./components.ts";
 import { Regrouping } from "./regrouping.ts";
@@ -25,7 +25,7 @@ export function polishForest(
     const { rankOf } = index.hierarchy;
     const members = [...new Set(pairs.flat())].sort((first, second) => rankOf[first] - rankOf[second]);
     const edges = spanningEdges(index, members, occupiedLevels(index, members), index.metric);
-    return splitIntoComponents(routeTree(index, members, edges), pairs);
+    return splitIntoComponents(expandTree(index, members, edges), pairs);
   };
   const polish = (component: Component): Component[] => {
     const { pairs, links } = component;

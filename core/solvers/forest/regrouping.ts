@@ -52,7 +52,7 @@ export class Regrouping {
     }
   }
 
-  /** Tries each pair of a small component on a route of its own. New components are visited too. */
+  /** Tries each pair of a small component on a path of its own. New components are visited too. */
   trySplits(): void {
     for (const component of this.current) {
       const { pairs } = component;

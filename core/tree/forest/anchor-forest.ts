@@ -100,13 +100,13 @@ export class AnchorForest {
   /** Replaces an edge by the shortest way between two nodes on either side of it. */
   swap(edge: Edge, from: number, to: number): void {
     this.removeEdge(edge);
-    this.connectAlong(this.index.metric.route(from, to));
+    this.connectAlong(this.index.metric.path(from, to));
     this.tidy();
   }
 
   /** Connects two nodes of the forest, at no more than their distance, unless they are connected. */
   connect(from: number, to: number): void {
-    if (!this.areConnected(from, to)) this.connectAlong(this.index.metric.route(from, to));
+    if (!this.areConnected(from, to)) this.connectAlong(this.index.metric.path(from, to));
   }
 
   /**

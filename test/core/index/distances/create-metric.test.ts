@@ -6,8 +6,8 @@ import { allDistances, graphOf, randomGraph, randomPoints } from "../../../suppo
 
 const LIMITS_BY_KIND = {
   table: {},
-  labels: { smallNodeCount: 0, maxTableNodeCount: 0 },
-  search: { smallNodeCount: 0, maxTableNodeCount: 0, maxLabelEntryCount: 0 },
+  labels: { smallNodeCount: 0, maxAllPairsNodeCount: 0 },
+  search: { smallNodeCount: 0, maxAllPairsNodeCount: 0, maxLabelEntryCount: 0 },
 };
 
 const range = (count) => [...Array(count).keys()];
@@ -49,11 +49,11 @@ function checkPair(metric, from, to, expected, tolerance) {
     assert.is(distance, Infinity);
     return;
   }
-  const route = metric.route(from, to);
-  const length = route.slice(1).reduce((sum, node, at) => sum + metric.linkWeight(route[at], node), 0);
-  const isPath = route[0] === from && route.at(-1) === to && new Set(route).size === route.length;
+  const path = metric.path(from, to);
+  const length = path.slice(1).reduce((sum, node, at) => sum + metric.linkWeight(path[at], node), 0);
+  const isPath = path[0] === from && path.at(-1) === to && new Set(path).size === path.length;
   if (!(isRight(distance) && isRight(length) && isPath)) {
-    assert.unreachable(`${from} to ${to} is ${expected}: got ${distance}, and route ${route} of ${length}`);
+    assert.unreachable(`${from} to ${to} is ${expected}: got ${distance}, and path ${path} of ${length}`);
   }
 }
 
@@ -66,7 +66,7 @@ const WEIGHTS = [
 
 for (const kind of Object.keys(LIMITS_BY_KIND)) {
   for (const [name, reweigh, tolerance] of WEIGHTS) {
-    test(`${kind}: distances and routes match Floyd-Warshall with ${name}`, () => {
+    test(`${kind}: distances and paths match Floyd-Warshall with ${name}`, () => {
       for (let seed = 0; seed < 100; seed++) {
         const graph = variedGraph(seededRandom(seed), reweigh);
         const metric = metricOfKind(graph, kind);
@@ -84,18 +84,18 @@ for (const kind of Object.keys(LIMITS_BY_KIND)) {
       const metric = metricOfKind(graph, kind);
       const pairs = range(graph.nodeCount).flatMap((from) => range(graph.nodeCount).map((to) => [from, to]));
       const distances = pairs.map(([from, to]) => metric.distance(from, to));
-      const routes = pairs.map(([from, to], at) => distances[at] < Infinity && `${metric.route(from, to)}`);
+      const paths = pairs.map(([from, to], at) => distances[at] < Infinity && `${metric.path(from, to)}`);
       for (const at of shuffle(range(pairs.length), random)) {
         const [from, to] = pairs[at];
-        if (routes[at]) assert.is(`${metric.route(from, to)}`, routes[at]);
+        if (paths[at]) assert.is(`${metric.path(from, to)}`, paths[at]);
         assert.is(metric.distance(to, from), distances[at]);
       }
     }
   });
 
-  test(`${kind}: a missing route is an error, and a missing link weighs Infinity`, () => {
+  test(`${kind}: a missing path is an error, and a missing link weighs Infinity`, () => {
     const metric = metricOfKind(graphOf(3, [[0, 1, 2]]), kind);
-    assert.throws(() => metric.route(0, 2), /no route/);
+    assert.throws(() => metric.path(0, 2), /no path/);
     assert.equal([metric.linkWeight(1, 0), metric.linkWeight(0, 2)], [2, Infinity]);
   });
 }
@@ -138,7 +138,7 @@ test("a grid gets short labels, also when its ties are blurred by rounding", () 
   }
 });
 
-test("an expander gets a table, or else labels, or else searches, and all agree", () => {
+test("an expander gets all pairs, or else labels, or else searches, and all agree", () => {
   const random = seededRandom(2);
   const graph = randomGraph(random, { nodeCount: 400, linkCount: 2400, maxWeight: 2 });
   const metrics = [

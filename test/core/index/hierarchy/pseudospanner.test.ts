@@ -82,7 +82,7 @@ test("with an epsilon, paths are within 1 + epsilon of the distance, on all pair
 
 test("meet, extraction and the pseudospanner ask for no distance", () => {
   const index = buildIndex(randomPoints(seededRandom(1), 500));
-  for (const method of ["distance", "route", "linkWeight"])
+  for (const method of ["distance", "path", "linkWeight"])
     index.metric[method] = () => assert.unreachable(method);
   assert.ok(meet(index.hierarchy, 0, 1).estimate > 0);
   assert.ok(buildPseudospanner(index.hierarchy, range(200)).graph.arcHead.length >= 2 * 199);

@@ -14,7 +14,7 @@ export interface Swap {
  * Each client's two nearest centres, from which one local search prices all k swaps for a candidate.
  * Centres sit in slots. A client with no second centre has slot -1 there, as far off as its island is wide.
  */
-export class SwapTable {
+export class SwapPrices {
   readonly centers: number[];
   readonly isCenter: Uint8Array;
   readonly distance: Float64Array;

@@ -7,7 +7,7 @@ const MOST_MEETINGS = 150_000_000;
  * Each meeting has a host, the one of its two sets with the higher number, which is the first to end, and a
  * guest. On a doubling metric a set hosts a bounded number of meetings.
  */
-export interface MeetingTable {
+export interface MeetingLists {
   /** Set s hosts the meetings from firstMeeting[s] up to firstMeeting[s + 1]. */
   readonly firstMeeting: Int32Array;
   /** By meeting. */
@@ -25,7 +25,7 @@ export interface MeetingTable {
 }
 
 /** Collects meetings, host by host in rising order. */
-export class MeetingTableBuilder {
+export class MeetingListsBuilder {
   count = 0;
   readonly firstMeeting: Int32Array;
   guest: Int32Array;
@@ -60,7 +60,7 @@ export class MeetingTableBuilder {
     this.firstMeeting[host + 1] = this.count;
   }
 
-  finish(): MeetingTable {
+  finish(): MeetingLists {
     this.resize(this.count);
     const { count, firstMeeting, guest, levelByte } = this;
     const setCount = firstMeeting.length - 1;

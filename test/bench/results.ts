@@ -21,14 +21,14 @@ function cells(row: Row): string[] {
   ];
 }
 
-export function textTable(rows: readonly Row[]): string {
+export function asText(rows: readonly Row[]): string {
   const lines = [HEADINGS, ...rows.map(cells)];
   const widths = HEADINGS.map((_, column) => Math.max(...lines.map((line) => line[column].length)));
   const pad = (cell, column) => (column === 1 ? cell.padStart(widths[column]) : cell.padEnd(widths[column]));
   return lines.map((line) => line.map(pad).join("  ").trimEnd()).join("\n");
 }
 
-export function markdownTable(rows: readonly Row[]): string {
+export function asMarkdown(rows: readonly Row[]): string {
   const lines = [HEADINGS, ["---", "---:", "---", "---", "---"], ...rows.map(cells)];
   return lines.map((line) => `| ${line.map((cell) => cell.replaceAll("|", "\\|")).join(" | ")} |`).join("\n");
 }

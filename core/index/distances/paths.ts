@@ -1,5 +1,5 @@
-export function noRouteError(from: number, to: number): Error {
-  return new RangeError(`there is no route between the nodes numbered ${from} and ${to}`);
+export function noPathError(from: number, to: number): Error {
+  return new RangeError(`there is no path between the nodes numbered ${from} and ${to}`);
 }
 
 /** Cuts the cycles out of a walk. A shortest walk can have them where links weigh next to nothing. */

@@ -3,10 +3,10 @@ import type { NetworkIndex } from "../../index/network-index.ts";
 import { NodeMarks } from "./node-marks.ts";
 
 /**
- * Real links for a spanning tree over the members' positions. Each member follows the route to its parent
- * only as far as the links so far, so they form a tree and weigh no more than the routes.
+ * Real links for a spanning tree over the members' positions. Each member follows the path to its parent
+ * only as far as the links so far, so they form a tree and weigh no more than the paths.
  */
-export function routeTree(index: NetworkIndex, members: readonly number[], tree: Graph): NodeLink[] {
+export function expandTree(index: NetworkIndex, members: readonly number[], tree: Graph): NodeLink[] {
   const { metric } = index;
   const { firstArc, arcHead } = tree;
   const onTree = NodeMarks.cleared(index);
@@ -21,10 +21,10 @@ export function routeTree(index: NetworkIndex, members: readonly number[], tree:
       waiting.push(arcHead[arc]);
     }
     if (onTree.get(members[position]) >= 0) continue;
-    const route = metric.route(members[position], members[parent[position]]);
-    for (let at = 0; onTree.get(route[at]) < 0; at++) {
-      onTree.set(route[at], 0);
-      links.push([route[at], route[at + 1], metric.linkWeight(route[at], route[at + 1])]);
+    const path = metric.path(members[position], members[parent[position]]);
+    for (let at = 0; onTree.get(path[at]) < 0; at++) {
+      onTree.set(path[at], 0);
+      links.push([path[at], path[at + 1], metric.linkWeight(path[at], path[at + 1])]);
     }
   }
   return links;

@@ -2,11 +2,12 @@ import type { Metric } from "../../graph/metric.ts";
 import { MinHeap } from "../../graph/min-heap.ts";
 import type { Graph } from "../../graph/topology.ts";
 import { type IndexArray, indexArray, type LengthArray, lengthArray } from "./narrow-arrays.ts";
-import { noRouteError } from "./routes.ts";
+import { noPathError } from "./paths.ts";
 import { summarizeWeights, weightOfLink } from "./weights.ts";
 
 /** Every pair of nodes, at `source * nodeCount + node`. */
-export interface TableData {
+export interface AllPairsData {
+  /** As saved indexes spell it. */
   readonly kind: "table";
   readonly distance: LengthArray;
   /** The next node from `node` toward `source`. Each row is a tree, so a walk cannot loop. */
@@ -16,7 +17,7 @@ export interface TableData {
 /** How many nodes a search settles between two looks at its farthest node. */
 const HORIZON_PERIOD = 64;
 
-export function buildTable(graph: Graph, onProgress?: (fraction: number) => void): TableData {
+export function buildAllPairs(graph: Graph, onProgress?: (fraction: number) => void): AllPairsData {
   const { nodeCount } = graph;
   const { sumsAreExact, longestPathBound } = summarizeWeights(graph);
   const distance = lengthArray(nodeCount ** 2, sumsAreExact && longestPathBound <= 2 ** 24);
@@ -108,13 +109,13 @@ function largest(values: Float64Array): number {
   return most;
 }
 
-export class TableMetric implements Metric {
+export class AllPairsMetric implements Metric {
   private readonly graph: Graph;
   private readonly nodeCount: number;
   private readonly distances: LengthArray;
   private readonly next: IndexArray;
 
-  constructor(graph: Graph, data: TableData) {
+  constructor(graph: Graph, data: AllPairsData) {
     this.graph = graph;
     this.nodeCount = graph.nodeCount;
     this.distances = data.distance;
@@ -125,8 +126,8 @@ export class TableMetric implements Metric {
     return this.distances[from * this.nodeCount + to];
   }
 
-  route(from: number, to: number): number[] {
-    if (!(this.distance(to, from) < Infinity)) throw noRouteError(from, to);
+  path(from: number, to: number): number[] {
+    if (!(this.distance(to, from) < Infinity)) throw noPathError(from, to);
     const row = to * this.nodeCount;
     const nodes = [from];
     for (let node = from; node !== to; nodes.push(node)) node = this.next[row + node];

@@ -2,7 +2,7 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { Churn } from "./churn.ts";
 import { describeTimes } from "./report.ts";
-import { markdownTable, verdict } from "./table.ts";
+import { asMarkdown, verdict } from "./results.ts";
 
 test("a row is judged on its unrounded value, and a skipped one is never met", () => {
   const rows = [
@@ -17,7 +17,7 @@ test("a row is judged on its unrounded value, and a skipped one is never met", (
 });
 
 test("Markdown keeps each cell in its column", () => {
-  const table = markdownTable([{ name: "a|b", value: 1234.5, atLeast: 600, detail: "c" }]);
+  const table = asMarkdown([{ name: "a|b", value: 1234.5, atLeast: 600, detail: "c" }]);
   assert.is(table.split("\n")[2], "| a\\|b | 1,235 | ≥ 600 | met | c |");
 });
 

@@ -1,7 +1,7 @@
 import { printable } from "../output.ts";
 
 /** Aligns the first column left, for names, and the others right, for numbers. */
-export function renderTable(rows: readonly string[][]): string[] {
+export function renderColumns(rows: readonly string[][]): string[] {
   const shown = rows.map((row) => row.map(printable));
   const widths = shown[0].map((_, column) =>
     shown.reduce((most, row) => Math.max(most, row[column].length), 0),

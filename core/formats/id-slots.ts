@@ -4,7 +4,7 @@ import { NodeNames, type NumberedIds, plainNumber } from "../network/node-names.
 const MAX_DENSE_NUMBER = 1 << 24;
 
 /** Collects ids as a file mentions them. Each gets a slot, from 0 in order of first mention. */
-export class IdTable {
+export class IdSlots {
   count = 0;
   /** The slot of each small number, plus one; 0 for a number not seen. */
   private slotByNumber = new Int32Array(1024);
@@ -32,7 +32,7 @@ export class IdTable {
       numbers[node] = number;
       nodeBySlot[this.slotByNumber[number] - 1] = node++;
     }
-    const named = (ids: string[] | NumberedIds): ReturnType<IdTable["finish"]> => {
+    const named = (ids: string[] | NumberedIds): ReturnType<IdSlots["finish"]> => {
       const labels = new Array<string>(labelBySlot.length > 0 ? this.count : 0);
       for (let slot = 0; slot < labels.length; slot++) labels[nodeBySlot[slot]] = labelBySlot[slot] ?? "";
       return { names: new NodeNames(ids, labels), nodeBySlot };
