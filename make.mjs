@@ -6,7 +6,7 @@
 //   node make.mjs tests     compiles the tests into build/
 //
 // Several steps run in the order given. All output goes to standard error: standard output is the daemon's.
-import { spawnSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import fs from "node:fs";
 import { createRequire } from "node:module";
@@ -26,10 +26,14 @@ const DASHBOARD = "clients/dashboard";
 const NOTICES_FILE = "dist/THIRD-PARTY-NOTICES.txt";
 const STAMP_FILE = "build/dist.sha256";
 const PACKAGE_FOLDER = /^.*node_modules\/(?:@[^/]+\/)?[^/]+/;
-/** Any quoted relative path, so that a worker's `new URL("./x.js", ...)` counts as an import does. */
-const RELATIVE_MODULE = /["'](\.\.?\/[^"'\n]+)\.[jt]s["']/g;
+/** A worker is started by its URL, which no import leads to. */
+const WORKER_FILE = /-worker\.js$/;
+const COMPILER = "node_modules/typescript/bin/tsc";
+
 
 const readJson = (file) => JSON.parse(fs.readFileSync(file, "utf8"));
+/** Loaded late, since it may have been installed by an earlier step. */
+const bundle = (options) => createRequire(import.meta.url)("esbuild").buildSync(options);
 const remove = (folder) => fs.rmSync(folder, { recursive: true, force: true });
 
 function run(command, ...args) {
@@ -69,13 +73,13 @@ function fingerprint() {
 }
 
 function compile(project) {
-  run(process.execPath, "node_modules/typescript/bin/tsc", "--project", project);
+  run(process.execPath, COMPILER, "--project", project);
 }
 
-/** The page and its libraries become a few files in dist/dashboard, which the daemon serves. */
+/** The page and its packages become a few files in dist/dashboard, which the daemon serves. */
 function bundleDashboard() {
   if (!fs.existsSync(DASHBOARD)) return;
-  const { metafile } = createRequire(import.meta.url)("esbuild").buildSync({
+  const { metafile } = bundle({
     entryPoints: ["index.html", "icon.svg", "page.ts", "page.css"].map((name) => `${DASHBOARD}/${name}`),
     loader: { ".html": "copy", ".svg": "copy" },
     outdir: "dist/dashboard",
@@ -86,9 +90,9 @@ function bundleDashboard() {
     metafile: true,
     logLevel: "warning",
   });
-  const libraries = Object.keys(metafile.inputs).flatMap((file) => file.match(PACKAGE_FOLDER) ?? []);
-  const notices = [...new Set(libraries)].sort().map(licenceNotice);
-  fs.writeFileSync(NOTICES_FILE, ["The dashboard bundles these libraries.\n", ...notices].join("\n"));
+  const packages = Object.keys(metafile.inputs).flatMap((file) => file.match(PACKAGE_FOLDER) ?? []);
+  const notices = [...new Set(packages)].sort().map(licenceNotice);
+  fs.writeFileSync(NOTICES_FILE, ["The dashboard bundles these packages.\n", ...notices].join("\n"));
 }
 
 function licenceNotice(folder) {
@@ -100,18 +104,29 @@ function licenceNotice(folder) {
 
 const pathsIn = (field = {}) => (typeof field === "string" ? [field] : Object.values(field).flatMap(pathsIn));
 
-/** The compiler emits every source. Only what a command or an entry point leads to is kept. */
+/** The scripts and all that they import, as the bundler finds them. */
+function scriptsReachedFrom(entryPoints) {
+  const options = { bundle: true, packages: "external", platform: "node", format: "esm", outdir: "dist" };
+  return Object.keys(bundle({ ...options, entryPoints, write: false, metafile: true }).metafile.inputs);
+}
+
+/** The declarations and all that they import, as a user's compiler finds them. */
+function declarationsReachedFrom(entries) {
+  if (entries.length === 0) return [];
+  const args = [COMPILER, "--ignoreConfig", "--module", "NodeNext", "--listFilesOnly", ...entries];
+  return execFileSync(process.execPath, args, { encoding: "utf8" }).trim().split(/\r?\n/);
+}
+
+/** The compiler emits every source. Only what a command, a worker or an entry point leads to is kept. */
 function removeUnreachable() {
   const { bin, exports, imports } = readJson("package.json");
-  const reached = new Set(pathsIn({ bin, exports, imports }).map((file) => path.normalize(file)));
-  for (const file of reached) {
-    const extension = file.endsWith(".d.ts") ? ".d.ts" : ".js";
-    for (const [, stem] of fs.readFileSync(file, "utf8").matchAll(RELATIVE_MODULE)) {
-      const target = path.join(path.dirname(file), stem + extension);
-      if (fs.existsSync(target)) reached.add(target);
-    }
-  }
-  keepOnly("dist", reached);
+  const workers = listFiles("dist").filter((file) => WORKER_FILE.test(file));
+  const entries = [...pathsIn({ bin, exports, imports }), ...workers];
+  const reached = [
+    ...scriptsReachedFrom(entries.filter((file) => file.endsWith(".js"))),
+    ...declarationsReachedFrom(entries.filter((file) => file.endsWith(".d.ts"))),
+  ];
+  keepOnly("dist", new Set(reached.map((file) => path.relative(".", file))));
 }
 
 function keepOnly(folder, files) {

@@ -45,7 +45,7 @@ test("install runs only when a package is missing, and leaves the lock file alon
 test("build runs only after a change, and leaves nothing stale", () => {
   const { at, write, make } = tinyProject();
   fs.symlinkSync(projectPath("node_modules"), at("node_modules"));
-  write("server/main.ts", `export const worker = "./old.js";`);
+  write("server/main.ts", `import "./old";`);
   for (const name of ["old", "unused"]) write(`server/${name}.ts`, "export {};");
   assert.is(make("build").status, 0);
   assert.equal(fs.readdirSync(at("dist/server")), ["main.js", "old.js"]);
@@ -53,6 +53,7 @@ test("build runs only after a change, and leaves nothing stale", () => {
   assert.is(make("build").stderr, "");
 
   fs.rmSync(at("server/old.ts"));
+  write("server/main.ts", "export {};");
   assert.is(make("build").status, 0);
   assert.equal(fs.readdirSync(at("dist/server")), ["main.js"]);
 
@@ -63,6 +64,32 @@ test("build runs only after a change, and leaves nothing stale", () => {
   write("server/main.ts", `export const answer: number = "one";`);
   for (const attempt of ["first", "second"])
     assert.ok(make("build").status > 0, `the ${attempt} build passed`);
+});
+
+test("build keeps what commands, workers and entry points need, and declarations only for entry points", () => {
+  const { at, write, make } = tinyProject();
+  fs.symlinkSync(projectPath("node_modules"), at("node_modules"));
+  write("package.json", {
+    type: "module",
+    bin: { tiny: "dist/server/main.js" },
+    exports: { types: "./dist/server/entry.d.ts", default: "./dist/server/entry.js" },
+  });
+  write("tsconfig.json", {
+    compilerOptions: { rootDir: ".", outDir: "dist", lib: ["ES2023"], module: "NodeNext", declaration: true },
+    include: ["server"],
+  });
+  write("server/main.ts", `await import("./late.js"); export const text = "./unused.js";`);
+  write("server/job-worker.ts", `import "./job.js";`);
+  write("server/entry.ts", `import "./inner.js"; export type { Shape } from "./shape.js";`);
+  write("server/inner.ts", `import { size } from "./hidden.js"; export const twice: number = 2 * size;`);
+  write("server/shape.ts", "export type Shape = string;");
+  for (const name of ["late", "job", "hidden", "unused"]) write(`server/${name}.ts`, "export const size = 1;");
+  const { status, stderr } = make("build");
+  assert.is(status, 0, stderr);
+  const namesEnding = (end) =>
+    fs.readdirSync(at("dist/server")).flatMap((file) => (file.endsWith(end) ? file.slice(0, -end.length) : []));
+  assert.equal(namesEnding(".js"), ["entry", "hidden", "inner", "job-worker", "job", "late", "main"]);
+  assert.equal(namesEnding(".d.ts"), ["entry", "inner", "shape"]);
 });
 
 test("the lock file names no registry", () => {
