@@ -1,5 +1,5 @@
+import { Dijkstra } from "../graph/dijkstra.ts";
 import type { Metric } from "../graph/metric.ts";
-import { MinHeap } from "../graph/min-heap.ts";
 import { ITEMS_PER_PAUSE, type Pausing } from "../graph/pausing.ts";
 import type { Graph } from "../graph/topology.ts";
 import type { NodeNames } from "../network/node-names.ts";
@@ -43,24 +43,20 @@ function lookUpFrom(metric: Metric, from: number): DistanceTo {
 }
 
 /** One Dijkstra search, taken only as far as each question needs. Its scratch space is its own, as it pauses. */
-function searchFrom({ nodeCount, firstArc, arcHead, arcWeight }: Graph, from: number): DistanceTo {
-  const distance = new Float64Array(nodeCount).fill(Infinity);
-  const heap = new MinHeap();
-  distance[from] = 0;
-  heap.push(from, 0);
+function searchFrom(graph: Graph, from: number): DistanceTo {
+  const { firstArc, arcHead, arcWeight } = graph;
+  const search = new Dijkstra(graph);
+  const { distance } = search;
+  search.start([from]);
   return function* (to) {
-    let work = 0;
-    while (heap.size > 0 && heap.topPriority < distance[to]) {
-      const length = heap.topPriority;
-      const node = heap.pop();
-      if (++work % ITEMS_PER_PAUSE === 0) yield;
-      if (length > distance[node]) continue;
+    for (let work = 0; search.frontier < distance[to]; ) {
+      const node = search.next();
+      if (node < 0) break;
+      // Arc by arc, since one node may have most of the network's.
       for (let arc = firstArc[node]; arc < firstArc[node + 1]; arc++) {
         if (++work % ITEMS_PER_PAUSE === 0) yield;
-        const through = length + arcWeight[arc];
-        if (through >= distance[arcHead[arc]]) continue;
-        distance[arcHead[arc]] = through;
-        heap.push(arcHead[arc], through);
+        const through = distance[node] + arcWeight[arc];
+        if (through < distance[arcHead[arc]]) search.reach(arcHead[arc], through, node);
       }
     }
     return distance[to];

@@ -1,6 +1,6 @@
+import { Dijkstra } from "../graph/dijkstra.ts";
 import { DisjointSets } from "../graph/disjoint-sets.ts";
 import { buildGraph, findArc } from "../graph/graph.ts";
-import { MinHeap } from "../graph/min-heap.ts";
 import type { Graph, NodeLink } from "../graph/topology.ts";
 
 /** A graph as it stands after link changes. Building one takes linear time, and it needs no index. */
@@ -8,10 +8,7 @@ export class LiveGraph {
   readonly graph: Graph;
   /** Equal exactly for nodes that live links connect. */
   readonly componentOf: Int32Array;
-  private readonly heap = new MinHeap();
-  /** Infinity for every node between searches. */
-  private readonly distance: Float64Array;
-  private readonly previous: Int32Array;
+  private readonly search: Dijkstra;
 
   /** An override replaces or adds a link, and a weight of Infinity takes it down. No link may have two. */
   constructor(base: Graph, overrides: Iterable<NodeLink>) {
@@ -24,8 +21,7 @@ export class LiveGraph {
       }
     }
     this.componentOf = new Int32Array(nodeCount).map((_, node) => components.find(node));
-    this.distance = new Float64Array(nodeCount).fill(Infinity);
-    this.previous = new Int32Array(nodeCount);
+    this.search = new Dijkstra(this.graph);
   }
 
   /** Infinity when there is no such link, or it is down. */
@@ -36,35 +32,7 @@ export class LiveGraph {
 
   /** The shortest path between any source and any goal, goal first. Throws when there is none. */
   pathToNearest(sources: readonly number[], isGoal: (node: number) => boolean): number[] {
-    const { heap, distance, previous } = this;
-    const { firstArc, arcHead, arcWeight } = this.graph;
-    const reached = [...sources];
-    for (const source of sources) {
-      distance[source] = 0;
-      previous[source] = -1;
-      heap.push(source, 0);
-    }
-    const path: number[] = [];
-    while (heap.size > 0) {
-      const length = heap.topPriority;
-      const node = heap.pop();
-      if (length > distance[node]) continue;
-      if (isGoal(node)) {
-        for (let at = node; at >= 0; at = previous[at]) path.push(at);
-        break;
-      }
-      for (let arc = firstArc[node]; arc < firstArc[node + 1]; arc++) {
-        const head = arcHead[arc];
-        const through = length + arcWeight[arc];
-        if (through >= distance[head]) continue;
-        if (distance[head] === Infinity) reached.push(head);
-        distance[head] = through;
-        previous[head] = node;
-        heap.push(head, through);
-      }
-    }
-    heap.clear();
-    for (const node of reached) distance[node] = Infinity;
+    const path = this.search.pathFrom(this.search.run(sources, isGoal));
     if (path.length === 0) throw new RangeError(`node number ${sources[0]} has no path to the members`);
     return path;
   }

@@ -1,9 +1,9 @@
 // What accuracy costs in index size, and the stretch that it really gives.
 
+import { Dijkstra } from "../../core/graph/dijkstra.ts";
 import { seededRandom } from "../../core/graph/random.ts";
 import { buildPseudospanner } from "../../core/index/hierarchy/pseudospanner.ts";
 import { buildIndexData, indexByteLength, openIndex } from "../../core/index/network-index.ts";
-import { Dijkstra } from "../../core/simulation/baselines/dijkstra.ts";
 import { randomPoints } from "../support/networks.ts";
 import { figure, report } from "./report.ts";
 
@@ -14,7 +14,7 @@ function worstStretch({ hierarchy, metric }) {
   const search = new Dijkstra(buildPseudospanner(hierarchy, query).graph);
   let worst = 1;
   for (const from of query) {
-    search.search(from);
+    search.run([from]);
     for (let to = 0; to < from; to++)
       worst = Math.max(worst, search.distance[to] / metric.distance(from, to));
   }

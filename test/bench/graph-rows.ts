@@ -1,9 +1,9 @@
 // The rows that are reported for each graph.
 
+import { Dijkstra } from "../../core/graph/dijkstra.ts";
 import { seededRandom, shuffle } from "../../core/graph/random.ts";
 import { buildIndexData, indexByteLength, openIndex } from "../../core/index/network-index.ts";
 import { AttachAndPrune } from "../../core/simulation/baselines/attach-and-prune.ts";
-import { Dijkstra } from "../../core/simulation/baselines/dijkstra.ts";
 import { ShortestPathTree } from "../../core/simulation/baselines/shortest-path-tree.ts";
 import { DynamicTree } from "../../core/tree/dynamic-tree.ts";
 import { compareUnderChurn } from "./churn.ts";
@@ -19,7 +19,7 @@ export function reportIndexing(label: string, graph) {
   const timeSearches = () =>
     starts.map((start) => {
       const startedMs = performance.now();
-      dijkstra.search(start);
+      dijkstra.run([start]);
       return performance.now() - startedMs;
     });
   timeSearches();

@@ -1,3 +1,4 @@
+import { Dijkstra } from "../../graph/dijkstra.ts";
 import { MinHeap } from "../../graph/min-heap.ts";
 import type { Graph } from "../../graph/topology.ts";
 
@@ -64,13 +65,12 @@ class Remainder {
   private readonly level: Int32Array;
   /** The planned shortcuts, as pairs of offsets among the planned node's arcs. */
   private readonly shortcuts: number[] = [];
-  private readonly reached: Float64Array;
   /** For a neighbour that still lacks a detour, the length to match; otherwise -1. */
   private readonly wanted: Float64Array;
-  private readonly touched: Int32Array;
-  private readonly heap = new MinHeap();
+  private readonly search: Dijkstra;
 
-  constructor({ nodeCount, firstArc, arcHead, arcWeight }: Graph) {
+  constructor(graph: Graph) {
+    const { nodeCount, firstArc, arcHead, arcWeight } = graph;
     for (let node = 0; node < nodeCount; node++) {
       // Starting from a fraction makes every list one kind of array, which keeps the searches fast.
       const own = [0.5];
@@ -81,9 +81,8 @@ class Remainder {
     }
     this.arcCount = arcHead.length;
     this.level = new Int32Array(nodeCount);
-    this.reached = new Float64Array(nodeCount).fill(Infinity);
     this.wanted = new Float64Array(nodeCount).fill(-1);
-    this.touched = new Int32Array(nodeCount);
+    this.search = new Dijkstra(graph);
   }
 
   degreeOf(node: number): number {
@@ -138,7 +137,8 @@ class Remainder {
 
   /** Searches around `node` from one neighbour. The later neighbours that need it stay `wanted`. */
   private searchDetours(node: number, first: number): void {
-    const { arcs, reached, wanted, touched, heap } = this;
+    const { arcs, wanted, search } = this;
+    const { distance } = search;
     const own = arcs[node];
     let limit = 0;
     let wantedCount = 0;
@@ -149,32 +149,25 @@ class Remainder {
     }
     const allowance = WITNESS_ARCS_PER_NEIGHBOUR * this.degreeOf(node);
     let work = 0;
-    let touchedCount = 1;
-    touched[0] = own[first];
-    reached[touched[0]] = 0;
-    heap.clear();
-    heap.push(touched[0], 0);
-    while (heap.size > 0 && wantedCount > 0 && work < allowance) {
-      const length = heap.topPriority;
-      const tail = heap.pop();
-      if (length > reached[tail]) continue;
+    search.start([own[first] | 0]);
+    while (wantedCount > 0 && work < allowance) {
+      const tail = search.next();
+      if (tail < 0) break;
+      const length = distance[tail];
       const next = arcs[tail];
       const end = Math.min(next.length, ARC_SIZE * allowance);
       work += end / ARC_SIZE;
       for (let at = 0; at < end; at += ARC_SIZE) {
         const head = next[at] | 0;
         const through = length + next[at + 1];
-        if (through > limit || through >= reached[head] || head === node) continue;
-        if (reached[head] === Infinity) touched[touchedCount++] = head;
-        reached[head] = through;
-        heap.push(head, through);
+        if (through > limit || through >= distance[head] || head === node) continue;
+        search.reach(head, through, tail);
         if (through <= wanted[head]) {
           wanted[head] = -1;
           wantedCount--;
         }
       }
     }
-    for (let at = 0; at < touchedCount; at++) reached[touched[at]] = Infinity;
     this.work += work;
   }
 

@@ -1,3 +1,4 @@
+import { Dijkstra } from "../../graph/dijkstra.ts";
 import { findArc } from "../../graph/graph.ts";
 import { MinHeap } from "../../graph/min-heap.ts";
 import type { Graph } from "../../graph/topology.ts";
@@ -65,10 +66,7 @@ class LabelBuilder {
   private readonly used: Int32Array;
   /** By rank: the distance from the search's source to that hub, if it is in the source's label. */
   private readonly toHub: Float64Array;
-  private readonly reached: Float64Array;
-  private readonly parent: Int32Array;
-  private readonly touched: Int32Array;
-  private readonly heap = new MinHeap();
+  private readonly search: Dijkstra;
   private fitsFloat32 = true;
   private maxStep = 0;
 
@@ -78,38 +76,22 @@ class LabelBuilder {
     this.labels = Array.from({ length: nodeCount }, () => NO_ENTRIES);
     this.used = new Int32Array(nodeCount);
     this.toHub = new Float64Array(nodeCount).fill(Infinity);
-    this.reached = new Float64Array(nodeCount).fill(Infinity);
-    this.parent = new Int32Array(nodeCount);
-    this.touched = new Int32Array(nodeCount);
+    this.search = new Dijkstra(graph);
   }
 
   addHub(source: number, rank: number): void {
-    const { toHub, reached, parent, touched, heap, graph } = this;
-    const { firstArc, arcHead, arcWeight } = graph;
+    const { toHub, search, graph } = this;
+    const { distance, previous } = search;
     const own = this.labels[source];
     const ownUsed = this.used[source];
     for (let at = 0; at < ownUsed; at += 2) toHub[own[at] | 0] = own[at + 1];
-    let touchedCount = 1;
-    touched[0] = source;
-    reached[source] = 0;
-    heap.push(source, 0);
-    while (heap.size > 0) {
-      const length = heap.topPriority;
-      const node = heap.pop();
-      if (length > reached[node] || this.isCovered(node, length * TIE_FACTOR)) continue;
-      const step = node === source ? 0 : findArc(graph, node, parent[node]) - firstArc[node] + 1;
-      this.append(node, rank, step, length);
-      for (let arc = firstArc[node], end = firstArc[node + 1]; arc < end; arc++) {
-        const head = arcHead[arc];
-        const through = length + arcWeight[arc];
-        if (through >= reached[head]) continue;
-        if (reached[head] === Infinity) touched[touchedCount++] = head;
-        reached[head] = through;
-        parent[head] = node;
-        heap.push(head, through);
-      }
+    search.start([source]);
+    for (let node = search.next(); node >= 0; node = search.next()) {
+      if (this.isCovered(node, distance[node] * TIE_FACTOR)) continue;
+      const step = node === source ? 0 : findArc(graph, node, previous[node]) - graph.firstArc[node] + 1;
+      this.append(node, rank, step, distance[node]);
+      search.scan(node);
     }
-    for (let at = 0; at < touchedCount; at++) reached[touched[at]] = Infinity;
     for (let at = 0; at < ownUsed; at += 2) toHub[own[at] | 0] = Infinity;
   }
 
@@ -120,7 +102,7 @@ class LabelBuilder {
     const hub = indexArray(size, nodeCount);
     const distance = lengthArray(size, this.fitsFloat32);
     const step = indexArray(size, this.maxStep + 1);
-    const { heap } = this;
+    const heap = new MinHeap();
     let entry = 0;
     for (let node = 0; node < nodeCount; node++) {
       const label = this.labels[node];

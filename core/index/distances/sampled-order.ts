@@ -1,3 +1,4 @@
+import { Dijkstra } from "../../graph/dijkstra.ts";
 import { MinHeap } from "../../graph/min-heap.ts";
 import { randomBelow, seededRandom } from "../../graph/random.ts";
 import type { Graph } from "../../graph/topology.ts";
@@ -14,7 +15,8 @@ export function sortByPathsCovered(graph: Graph, candidates: Int32Array): void {
   const { nodeCount } = graph;
   const random = seededRandom(1);
   const treeCount = Math.min(MAX_TREE_COUNT, Math.floor(MAX_SAMPLED_NODE_COUNT / nodeCount));
-  const trees = Array.from({ length: treeCount }, () => new PathTree(graph, randomBelow(random, nodeCount)));
+  const search = new Dijkstra(graph);
+  const trees = Array.from({ length: treeCount }, () => new PathTree(search, randomBelow(random, nodeCount)));
   const priorityOf = (at: number): number => {
     let sum = 0;
     let largest = 0;
@@ -50,27 +52,18 @@ class PathTree {
   private readonly firstChild: Int32Array;
   private readonly nextSibling: Int32Array;
 
-  constructor({ nodeCount, firstArc, arcHead, arcWeight }: Graph, source: number) {
+  constructor(search: Dijkstra, source: number) {
+    const { nodeCount } = search.graph;
     this.pathCount = new Int32Array(nodeCount);
     this.parent = new Int32Array(nodeCount).fill(-1);
     this.firstChild = new Int32Array(nodeCount).fill(-1);
     this.nextSibling = new Int32Array(nodeCount);
-    const reached = new Float64Array(nodeCount).fill(Infinity);
     const settled: number[] = [];
-    const heap = new MinHeap();
-    reached[source] = 0;
-    heap.push(source, 0);
-    while (heap.size > 0) {
-      const length = heap.topPriority;
-      const node = heap.pop();
-      if (length > reached[node]) continue;
+    search.start([source]);
+    for (let node = search.next(); node >= 0; node = search.next()) {
       settled.push(node);
-      for (let arc = firstArc[node]; arc < firstArc[node + 1]; arc++) {
-        if (length + arcWeight[arc] >= reached[arcHead[arc]]) continue;
-        reached[arcHead[arc]] = length + arcWeight[arc];
-        this.parent[arcHead[arc]] = node;
-        heap.push(arcHead[arc], length + arcWeight[arc]);
-      }
+      this.parent[node] = search.previous[node];
+      search.scan(node);
     }
     for (const node of settled.reverse()) {
       const above = this.parent[node];

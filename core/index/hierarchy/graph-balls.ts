@@ -1,4 +1,4 @@
-import { MinHeap } from "../../graph/min-heap.ts";
+import { Dijkstra } from "../../graph/dijkstra.ts";
 import type { Graph } from "../../graph/topology.ts";
 import type { BallSearch } from "./nets.ts";
 
@@ -8,46 +8,39 @@ import type { BallSearch } from "./nets.ts";
  */
 export class GraphBalls implements BallSearch {
   readonly order: Int32Array;
-  private readonly graph: Graph;
-  private readonly heap = new MinHeap();
-  /** By node: the nearest centre of this level so far, and the distance to it. */
+  private readonly nearest: Dijkstra;
+  /** By node: the nearest centre of this level so far. */
   private readonly nearestCentre: Int32Array;
-  private readonly nearestDistance: Float64Array;
 
   constructor(graph: Graph) {
-    this.graph = graph;
     this.order = byFallingDegree(graph);
     this.nearestCentre = new Int32Array(graph.nodeCount);
-    this.nearestDistance = new Float64Array(graph.nodeCount);
+    this.nearest = new Dijkstra(graph);
   }
 
   begin(): void {
-    this.nearestDistance.fill(Infinity);
+    this.nearest.start();
   }
 
   search(centre: number, radius: number, visit: (node: number, distance: number) => void): number {
-    const { heap, nearestCentre, nearestDistance } = this;
-    const { firstArc, arcHead, arcWeight } = this.graph;
+    const { nearest, nearestCentre } = this;
+    const { firstArc, arcHead, arcWeight } = nearest.graph;
     let clearance = Infinity;
     nearestCentre[centre] = centre;
-    nearestDistance[centre] = 0;
-    heap.push(centre, 0);
-    while (heap.size > 0) {
-      const distance = heap.topPriority;
-      const node = heap.pop();
-      if (distance > nearestDistance[node]) continue;
+    nearest.reach(centre, 0, -1);
+    for (let node = nearest.next(); node >= 0; node = nearest.next()) {
+      const distance = nearest.distance[node];
       visit(node, distance);
       for (let arc = firstArc[node], end = firstArc[node + 1]; arc < end; arc++) {
         const head = arcHead[arc];
         const through = distance + arcWeight[arc];
-        if (through >= nearestDistance[head]) {
+        if (through >= nearest.distance[head]) {
           if (nearestCentre[head] !== centre && through < clearance) clearance = through;
         } else if (through > radius) {
           if (through < clearance) clearance = through;
         } else {
           nearestCentre[head] = centre;
-          nearestDistance[head] = through;
-          heap.push(head, through);
+          nearest.reach(head, through, node);
         }
       }
     }

@@ -1,7 +1,7 @@
+import { Dijkstra } from "../../graph/dijkstra.ts";
 import type { Metric } from "../../graph/metric.ts";
 import type { Topology } from "../../graph/topology.ts";
 import { type MeetingLists, MeetingListsBuilder } from "./meeting-lists.ts";
-import { NearestFirst } from "./nearest-first.ts";
 import { levelReaching, meetingSpan, powerOfTwo } from "./scales.ts";
 import type { SetTree } from "./set-tree.ts";
 
@@ -41,7 +41,7 @@ export class MeetingFinder {
   private readonly span: number;
   private readonly lists: MeetingListsBuilder;
   /** Null for points, which are doubling and need no cap. */
-  private readonly nearestFirst: NearestFirst | null;
+  private readonly nearestFirst: Dijkstra | null;
   private readonly hostQuota: number;
   private readonly totalQuota: number;
   private cappedLevel = NEVER_CAPPED;
@@ -69,7 +69,7 @@ export class MeetingFinder {
     this.reach = reach;
     this.span = meetingSpan(reach);
     this.lists = new MeetingListsBuilder(tree.level.length);
-    this.nearestFirst = topology.kind === "graph" ? new NearestFirst(topology) : null;
+    this.nearestFirst = topology.kind === "graph" ? new Dijkstra(topology) : null;
     this.ledSet = new Int32Array(topology.kind === "graph" ? topology.nodeCount : 0).fill(-1);
     this.hostQuota = hostQuota;
     // Several times what a map needs. A small network may be dense, since that costs little.
@@ -169,28 +169,28 @@ export class MeetingFinder {
   }
 
   /** Takes the nearest sets, as far as the quota and a limit on the work allow. */
-  private search(
-    nearest: NearestFirst,
-    host: number,
-    eldest: number,
-    quota: number,
-    hostCount: number,
-  ): void {
+  private search(nearest: Dijkstra, host: number, eldest: number, quota: number, hostCount: number): void {
     const { lists, ledSet, reach } = this;
     const { baseExponent, level, leader, parent, radius } = this.tree;
     const countLimit = lists.firstMeeting[host] + quota;
     const ballRadius = radius[host] + (reach + 2) * powerOfTwo(baseExponent + this.level);
-    const arcLimit = ARCS_PER_SEARCH + (SCANS_PER_LEVEL * nearest.arcCount) / hostCount;
-    const completeBelow = nearest.search(leader[host], ballRadius, arcLimit, (node, distance) => {
+    const { firstArc, arcHead } = nearest.graph;
+    let arcsLeft = ARCS_PER_SEARCH + (SCANS_PER_LEVEL * arcHead.length) / hostCount;
+    nearest.start([leader[host]]);
+    let node = nearest.next();
+    for (; node >= 0; node = nearest.next()) {
       const other = ledSet[node];
-      if (other < 0 || other >= host || other === eldest) return true;
-      if (lists.count >= countLimit) return false;
-      this.consider(host, other, distance, parent[other] === parent[host]);
-      return true;
-    });
-    if (completeBelow === Infinity) return;
+      if (other >= 0 && other < host && other !== eldest) {
+        if (lists.count >= countLimit) break;
+        this.consider(host, other, nearest.distance[node], parent[other] === parent[host]);
+      }
+      arcsLeft -= firstArc[node + 1] - firstArc[node];
+      if (arcsLeft < 0) break;
+      nearest.scan(node, ballRadius);
+    }
+    if (node < 0) return;
     // A set that was missed is at least this far, and at level j its radius is at most 2 p(j).
-    const firstDoubtful = levelReaching((completeBelow - radius[host]) / (reach + 2), baseExponent);
+    const firstDoubtful = levelReaching((nearest.distance[node] - radius[host]) / (reach + 2), baseExponent);
     this.cappedLevel = Math.min(this.cappedLevel, this.level, Math.max(level[host], firstDoubtful));
   }
 

@@ -1,4 +1,4 @@
-import { MinHeap } from "../../graph/min-heap.ts";
+import { Dijkstra } from "../../graph/dijkstra.ts";
 import { seededRandom } from "../../graph/random.ts";
 import type { Graph } from "../../graph/topology.ts";
 import type { Positions } from "./positions.ts";
@@ -35,9 +35,11 @@ export function pivotMds(graph: Graph, pivotCount: number): Positions {
 /** Each pivot is the node farthest from the earlier ones. */
 function squaredPivotDistances(graph: Graph, pivotCount: number): Float64Array[] {
   const toNearestPivot = new Float64Array(graph.nodeCount).fill(Infinity);
+  const search = new Dijkstra(graph);
   let pivot = 0;
   return Array.from({ length: pivotCount }, () => {
-    const distances = distancesFrom(graph, pivot);
+    search.run([pivot]);
+    const distances = search.distance.slice();
     for (let node = 0; node < graph.nodeCount; node++) {
       toNearestPivot[node] = Math.min(toNearestPivot[node], distances[node]);
       distances[node] **= 2;
@@ -48,24 +50,6 @@ function squaredPivotDistances(graph: Graph, pivotCount: number): Float64Array[]
     );
     return distances;
   });
-}
-
-function distancesFrom({ nodeCount, firstArc, arcHead, arcWeight }: Graph, start: number): Float64Array {
-  const distances = new Float64Array(nodeCount).fill(Infinity);
-  const heap = new MinHeap();
-  distances[start] = 0;
-  heap.push(start, 0);
-  while (heap.size > 0) {
-    const distance = heap.topPriority;
-    const node = heap.pop();
-    if (distance > distances[node]) continue;
-    for (let arc = firstArc[node]; arc < firstArc[node + 1]; arc++) {
-      if (distance + arcWeight[arc] >= distances[arcHead[arc]]) continue;
-      distances[arcHead[arc]] = distance + arcWeight[arc];
-      heap.push(arcHead[arc], distance + arcWeight[arc]);
-    }
-  }
-  return distances;
 }
 
 /** Leaves every row and every column with a mean of zero. */

@@ -1,4 +1,4 @@
-import { Dijkstra } from "./dijkstra.ts";
+import { Dijkstra } from "../../graph/dijkstra.ts";
 import { MarkedPoints } from "./marked-points.ts";
 import { type BaselineNetwork, PrunedTree } from "./pruned-tree.ts";
 
@@ -15,8 +15,7 @@ export class AttachAndPrune extends PrunedTree {
   protected findPath(node: number): number[] | null {
     const { finder } = this;
     if (finder instanceof MarkedPoints) return [finder.nearestTo(node), node];
-    const path: number[] = [];
-    for (let at = finder.search(node, this.isOnTree); at >= 0; at = finder.previous[at]) path.push(at);
+    const path = finder.pathFrom(finder.run([node], (other) => this.isOnTree[other] === 1));
     return path.length > 0 ? path : null;
   }
 

@@ -1,3 +1,4 @@
+import { Dijkstra } from "../../graph/dijkstra.ts";
 import { DisjointSets } from "../../graph/disjoint-sets.ts";
 import { MinHeap } from "../../graph/min-heap.ts";
 import type { Graph, NodeLink } from "../../graph/topology.ts";
@@ -9,19 +10,17 @@ import type { Graph, NodeLink } from "../../graph/topology.ts";
 export class Mehlhorn {
   private readonly graph: Graph;
   private readonly heap = new MinHeap();
-  /** For each node: its distance to the nearest member, that member's position, and the node before it. */
-  private readonly distance: Float64Array;
+  private readonly search: Dijkstra;
+  /** For each node: the position of the nearest member. */
   private readonly region: Int32Array;
-  private readonly previous: Int32Array;
   /** 1 for a node that the first tree uses, 2 once the spanning tree has reached it. */
   private readonly state: Uint8Array;
   private readonly childCount: Int32Array;
 
   constructor(graph: Graph) {
     this.graph = graph;
-    this.distance = new Float64Array(graph.nodeCount);
+    this.search = new Dijkstra(graph);
     this.region = new Int32Array(graph.nodeCount);
-    this.previous = new Int32Array(graph.nodeCount);
     this.state = new Uint8Array(graph.nodeCount);
     this.childCount = new Int32Array(graph.nodeCount);
   }
@@ -37,28 +36,21 @@ export class Mehlhorn {
   /** One search from all members. Returns the links between regions as triples: node, node, path length. */
   private growRegions(members: readonly number[]): number[] {
     const { firstArc, arcHead, arcWeight } = this.graph;
-    const { heap, distance, region, previous } = this;
+    const { search, region } = this;
+    const { distance } = search;
     const bridges: number[] = [];
-    distance.fill(Infinity);
-    members.forEach((member, position) => {
-      distance[member] = 0;
-      region[member] = position;
-      previous[member] = -1;
-      heap.push(member, 0);
-    });
-    while (heap.size > 0) {
-      const reached = heap.topPriority;
-      const node = heap.pop();
-      if (reached > distance[node]) continue;
+    search.start(members);
+    for (const [position, member] of members.entries()) region[member] = position;
+    for (let node = search.next(); node >= 0; node = search.next()) {
+      const reached = distance[node];
       for (let arc = firstArc[node], end = firstArc[node + 1]; arc < end; arc++) {
         const head = arcHead[arc];
         const through = reached + arcWeight[arc];
         if (through < distance[head]) {
-          distance[head] = through;
           region[head] = region[node];
-          previous[head] = node;
           // A dead end leads nowhere, so it need not wait its turn.
-          if (firstArc[head + 1] - firstArc[head] > 1) heap.push(head, through);
+          if (firstArc[head + 1] - firstArc[head] > 1) search.reach(head, through, node);
+          else search.mark(head, through, node);
         } else if (distance[head] <= reached && region[head] !== region[node]) {
           bridges.push(node, head, through + distance[head]);
         }
@@ -69,7 +61,8 @@ export class Mehlhorn {
 
   /** Kruskal over the bridges. Returns the nodes on the chosen paths. */
   private joinRegions(members: readonly number[], bridges: readonly number[]): number[] {
-    const { heap, region, previous, state } = this;
+    const { heap, region, state } = this;
+    const { previous } = this.search;
     const joined = new DisjointSets(members.length);
     const used: number[] = [];
     for (let at = 0; at < bridges.length; at += 3) heap.push(at, bridges[at + 2]);
@@ -92,10 +85,11 @@ export class Mehlhorn {
     return used;
   }
 
-  /** Prim over the used nodes. `distance` and `previous` now describe each node's link to its parent. */
+  /** Prim over the used nodes. The search's arrays now describe each node's link to its parent. */
   private spanAndPrune(members: readonly number[], used: readonly number[]): NodeLink[] {
     const { firstArc, arcHead, arcWeight } = this.graph;
-    const { heap, distance, previous, state, childCount } = this;
+    const { heap, state, childCount } = this;
+    const { distance, previous } = this.search;
     const order: number[] = [];
     for (const node of used) {
       distance[node] = Infinity;

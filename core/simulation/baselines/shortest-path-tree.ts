@@ -1,4 +1,4 @@
-import { Dijkstra } from "./dijkstra.ts";
+import { Dijkstra } from "../../graph/dijkstra.ts";
 import { type BaselineNetwork, PrunedTree } from "./pruned-tree.ts";
 
 /**
@@ -18,7 +18,7 @@ export class ShortestPathTree extends PrunedTree {
   protected override start(node: number): void {
     super.start(node);
     this.root = node;
-    this.paths?.search(node);
+    this.paths?.run([node]);
   }
 
   protected findPath(node: number): number[] | null {

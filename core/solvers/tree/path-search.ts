@@ -1,4 +1,4 @@
-import { MinHeap } from "../../graph/min-heap.ts";
+import { Dijkstra } from "../../graph/dijkstra.ts";
 import type { Random } from "../../graph/random.ts";
 import type { TrialTree } from "./trial-tree.ts";
 
@@ -7,66 +7,40 @@ const MOST_NOISE_SHARE = 0.15;
 const STEPS_PER_PUSH = 6;
 
 /** A Dijkstra search beside a tree, on weights that are shaken a little so that ties fall differently. */
-export class PathSearch {
-  readonly distance: Float64Array;
-  /** The node before each on its path, or -1 at a source, and the true weight of the link from it. */
-  readonly previous: Int32Array;
-  readonly previousWeight: Float64Array;
+export class PathSearch extends Dijkstra {
+  /** For each reached node: the true weight of the link from the one before. */
+  private readonly previousWeight: Float64Array;
   /** Paths longer than this are not followed. */
   private radius = 0;
   private readonly tree: TrialTree;
   private readonly random: Random;
-  private readonly heap = new MinHeap();
-  private readonly reachedIn: Int32Array;
   private readonly noise: Float64Array;
-  private round = 0;
   private noiseOffset = 0;
   private noiseShare = 0;
 
   constructor(tree: TrialTree, random: Random) {
-    const { nodeCount } = tree.graph;
+    super(tree.graph);
     this.tree = tree;
     this.random = random;
-    this.distance = new Float64Array(nodeCount);
-    this.previous = new Int32Array(nodeCount);
-    this.previousWeight = new Float64Array(nodeCount);
-    this.reachedIn = new Int32Array(nodeCount);
+    this.previousWeight = new Float64Array(tree.graph.nodeCount);
     this.noise = new Float64Array(NOISE_COUNT).map(random);
   }
 
   /** Noise only makes weights seem lighter, so no path within the radius is missed. */
-  start(radius: number): void {
-    this.round++;
-    this.heap.clear();
+  startWithin(radius: number): void {
+    this.start();
     this.radius = radius;
     this.noiseShare = MOST_NOISE_SHARE * this.random() ** 2;
     this.noiseOffset = (this.random() * NOISE_COUNT) | 0;
   }
 
+  /** `next` does not give it, so the caller scans it. */
   addSource(node: number): void {
-    this.reachedIn[node] = this.round;
-    this.distance[node] = 0;
-    this.previous[node] = -1;
+    this.mark(node, 0, -1);
   }
 
-  hasReached(node: number): boolean {
-    return this.reachedIn[node] === this.round;
-  }
-
-  /** The nearest node that was not returned before, or -1. Sources are not returned. */
-  next(): number {
-    const { heap } = this;
-    while (heap.size > 0) {
-      const reached = heap.topPriority;
-      const node = heap.pop();
-      if (reached === this.distance[node]) return node;
-    }
-    return -1;
-  }
-
-  /** Follows a node's links. */
-  scan(node: number): void {
-    const { tree, distance, reachedIn, round, noise, noiseOffset, noiseShare, radius } = this;
+  override scan(node: number): void {
+    const { tree, distance, noise, noiseOffset, noiseShare, radius } = this;
     const { firstArc, arcHead, arcWeight } = tree.graph;
     const end = firstArc[node + 1];
     const reached = distance[node];
@@ -75,12 +49,9 @@ export class PathSearch {
       const head = arcHead[arc];
       const through =
         reached + arcWeight[arc] * (1 - noiseShare * noise[(arc + noiseOffset) & (NOISE_COUNT - 1)]);
-      if (through > radius || (reachedIn[head] === round && through >= distance[head])) continue;
-      reachedIn[head] = round;
-      distance[head] = through;
-      this.previous[head] = node;
+      if (through > radius || through >= distance[head]) continue;
+      this.reach(head, through, node);
       this.previousWeight[head] = arcWeight[arc];
-      this.heap.push(head, through);
       tree.stepCount += STEPS_PER_PUSH;
     }
   }

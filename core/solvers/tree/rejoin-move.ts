@@ -74,7 +74,7 @@ export class RejoinMove {
   private joinPiece(end: number, mostSources: number, radius: number): boolean {
     const { tree, search } = this;
     this.round++;
-    search.start(radius);
+    search.startWithin(radius);
     this.searchFromAround(end, mostSources);
     const ownTop = this.topOf(end);
     for (let node = search.next(); node >= 0; node = search.next()) {
@@ -100,7 +100,7 @@ export class RejoinMove {
       tree.stepCount += firstArc[node + 1] - firstArc[node];
       for (let arc = firstArc[node]; arc < firstArc[node + 1] && count < mostSources; arc++) {
         const head = arcHead[arc];
-        if (!tree.areLinked(node, head) || search.hasReached(head)) continue;
+        if (!tree.areLinked(node, head) || search.distance[head] === 0) continue;
         sources[count++] = head;
         search.addSource(head);
         knownIn[head] = round;

@@ -55,7 +55,7 @@ export class StarMove {
 
   private findSpokes(centre: number, mostScans: number): number {
     const { tree, search, spokeEnds } = this;
-    search.start(Infinity);
+    search.startWithin(Infinity);
     search.addSource(centre);
     search.scan(centre);
     let count = 0;
