@@ -1,4 +1,4 @@
-import { Dijkstra } from "../../graph/dijkstra.ts";
+import { MinHeap } from "../../graph/min-heap.ts";
 import type { Graph } from "../../graph/topology.ts";
 import type { BallSearch } from "./nets.ts";
 
@@ -8,39 +8,46 @@ import type { BallSearch } from "./nets.ts";
  */
 export class GraphBalls implements BallSearch {
   readonly order: Int32Array;
-  private readonly nearest: Dijkstra;
-  /** By node: the nearest centre of this level so far. */
+  private readonly graph: Graph;
+  private readonly heap = new MinHeap();
+  /** By node: the nearest centre of this level so far, and the distance to it. */
   private readonly nearestCentre: Int32Array;
+  private readonly nearestDistance: Float64Array;
 
   constructor(graph: Graph) {
+    this.graph = graph;
     this.order = byFallingDegree(graph);
     this.nearestCentre = new Int32Array(graph.nodeCount);
-    this.nearest = new Dijkstra(graph);
+    this.nearestDistance = new Float64Array(graph.nodeCount);
   }
 
   begin(): void {
-    this.nearest.start();
+    this.nearestDistance.fill(Infinity);
   }
 
   search(centre: number, radius: number, visit: (node: number, distance: number) => void): number {
-    const { nearest, nearestCentre } = this;
-    const { firstArc, arcHead, arcWeight } = nearest.graph;
+    const { heap, nearestCentre, nearestDistance } = this;
+    const { firstArc, arcHead, arcWeight } = this.graph;
     let clearance = Infinity;
     nearestCentre[centre] = centre;
-    nearest.reach(centre, 0, -1);
-    for (let node = nearest.next(); node >= 0; node = nearest.next()) {
-      const distance = nearest.distance[node];
+    nearestDistance[centre] = 0;
+    heap.push(centre, 0);
+    while (heap.size > 0) {
+      const distance = heap.topPriority;
+      const node = heap.pop();
+      if (distance > nearestDistance[node]) continue;
       visit(node, distance);
       for (let arc = firstArc[node], end = firstArc[node + 1]; arc < end; arc++) {
         const head = arcHead[arc];
         const through = distance + arcWeight[arc];
-        if (through >= nearest.distance[head]) {
+        if (through >= nearestDistance[head]) {
           if (nearestCentre[head] !== centre && through < clearance) clearance = through;
         } else if (through > radius) {
           if (through < clearance) clearance = through;
         } else {
           nearestCentre[head] = centre;
-          nearest.reach(head, through, node);
+          nearestDistance[head] = through;
+          heap.push(head, through);
         }
       }
     }
