@@ -1,7 +1,7 @@
+import { blankCoordinates } from "../network/coordinates.ts";
 import type { Coordinates } from "../network/network.ts";
 import type { NodeNames } from "../network/node-names.ts";
 import { quote } from "../network/quote.ts";
-import { blankCoordinates } from "./coordinates.ts";
 import { isDimacsCoordinates, scanDimacsCoordinates } from "./graphs/dimacs.ts";
 import { pointColumns, positionIn } from "./tables/point-list.ts";
 import { forEachRow, sniffTable } from "./tables/table.ts";

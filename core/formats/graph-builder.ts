@@ -1,29 +1,21 @@
 import { buildGraph, findArc } from "../graph/graph.ts";
+import { resized } from "../graph/lists.ts";
 import type { Graph } from "../graph/topology.ts";
 import type { NodeNames } from "../network/node-names.ts";
 import { quote } from "../network/quote.ts";
 
-function doubled<List extends Int32Array | Float64Array>(
-  list: List,
-  create: new (length: number) => List,
-): List {
-  const larger = new create(2 * list.length);
-  larger.set(list);
-  return larger;
-}
-
-/** Collects the links of any format, and says what had to change to make a simple undirected graph. */
-export class GraphBuilder {
+/** Collects the links of a file, however many they turn out to be. */
+export class LinkBuffer {
   count = 0;
-  private from = new Int32Array(256);
-  private to = new Int32Array(256);
-  private weight = new Float64Array(256);
+  protected from = new Int32Array(256);
+  protected to = new Int32Array(256);
+  protected weight = new Float64Array(256);
 
   add(from: number, to: number, weight: number): void {
     if (this.count === this.from.length) {
-      this.from = doubled(this.from, Int32Array);
-      this.to = doubled(this.to, Int32Array);
-      this.weight = doubled(this.weight, Float64Array);
+      this.from = resized(this.from, 2 * this.count);
+      this.to = resized(this.to, 2 * this.count);
+      this.weight = resized(this.weight, 2 * this.count);
     }
     this.from[this.count] = from;
     this.to[this.count] = to;
@@ -37,7 +29,10 @@ export class GraphBuilder {
       this.to[link] = nodeBySlot[this.to[link]];
     }
   }
+}
 
+/** Takes the links of any format, and says what had to change to make a simple undirected graph. */
+export class GraphBuilder extends LinkBuffer {
   /** Many formats list a link once for each direction, so equal repeats get a warning only on request. */
   build(names: NodeNames, warnings: string[], { warnOfRepeats = false } = {}): Graph {
     const { to, weight } = this;

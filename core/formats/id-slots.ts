@@ -1,3 +1,4 @@
+import { resized } from "../graph/lists.ts";
 import { NodeNames, type NumberedIds, plainNumber } from "../network/node-names.ts";
 
 /** Numbers below this are looked up in an array, which is several times faster and smaller than a map. */
@@ -47,9 +48,7 @@ export class IdSlots {
 
   private slotOfNumber(number: number): number {
     if (number >= this.slotByNumber.length) {
-      const larger = new Int32Array(Math.min(2 * number, MAX_DENSE_NUMBER));
-      larger.set(this.slotByNumber);
-      this.slotByNumber = larger;
+      this.slotByNumber = resized(this.slotByNumber, Math.min(2 * number, MAX_DENSE_NUMBER));
     }
     this.slotByNumber[number] ||= ++this.count;
     return this.slotByNumber[number] - 1;

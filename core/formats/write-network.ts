@@ -1,3 +1,4 @@
+import { forEachLink } from "../graph/graph.ts";
 import type { Graph, PointSet } from "../graph/topology.ts";
 import type { Network } from "../network/network.ts";
 import { nodeComment, versionComment } from "./tables/node-comments.ts";
@@ -18,18 +19,14 @@ function pointLines({ names }: Network, { nodeCount, geometry, x, y }: PointSet)
   return lines;
 }
 
-function graphLines(network: Network, { nodeCount, firstArc, arcHead, arcWeight }: Graph): string[] {
+function graphLines(network: Network, graph: Graph): string[] {
+  const { nodeCount, firstArc } = graph;
   const { names, coordinates } = network;
   const ids = Array.from({ length: nodeCount }, (_, node) => names.idOf(node));
   const fields = ids.map(csvField);
   const delimiter = fields.every((field, node) => field === ids[node]) ? " " : ",";
   const lines = [versionComment(network), delimiter === " " ? "# from to weight" : "from,to,weight"];
-  for (let node = 0; node < nodeCount; node++) {
-    for (let arc = firstArc[node]; arc < firstArc[node + 1]; arc++) {
-      if (arcHead[arc] > node)
-        lines.push([fields[node], fields[arcHead[arc]], arcWeight[arc]].join(delimiter));
-    }
-  }
+  forEachLink(graph, (from, to, weight) => lines.push([fields[from], fields[to], weight].join(delimiter)));
   for (let node = 0; node < nodeCount; node++) {
     if (coordinates && !Number.isNaN(coordinates.x[node])) {
       lines.push(nodeComment(ids[node], [coordinates.x[node], coordinates.y[node]]));

@@ -7,7 +7,7 @@ import { requireSource } from "./entries.ts";
 import { type AnyTree, rootTree } from "./rooted-tree.ts";
 
 /** A member's distances from the source, in the unit of the links' weights. */
-export interface MemberDelay {
+interface MemberDelay {
   node: string;
   /** Null for a member that the tree does not reach. */
   treeDistance: number | null;

@@ -1,4 +1,4 @@
-import { ITEMS_PER_PAUSE, type Pausing } from "../graph/pausing.ts";
+import { eachOf, type Pausing } from "../graph/pausing.ts";
 import { quote } from "../network/quote.ts";
 import { SteinerError } from "../protocol/errors.ts";
 import type { Position } from "../protocol/messages.ts";
@@ -34,11 +34,11 @@ export function* listForwarding(tree: AnyTree): Pausing<Forwarding> {
   const source = requireSource(tree);
   const rooted = yield* rootTree(tree, source);
   const members = new Set<string>();
-  for (const member of tree.members) if (members.add(member).size % ITEMS_PER_PAUSE === 0) yield;
+  yield* eachOf(tree.members, (member) => members.add(member));
   const entries: ForwardingEntry[] = [];
-  for (const { node, upstream, downstream } of rooted.values()) {
-    if (entries.push({ node, upstream, downstream, local: members.has(node) }) % ITEMS_PER_PAUSE === 0) yield;
-  }
+  yield* eachOf(rooted.values(), ({ node, upstream, downstream }) =>
+    entries.push({ node, upstream, downstream, local: members.has(node) }),
+  );
   const { group, epoch, version } = tree;
   return { group, epoch, version, source, entries, unreachable: [...tree.unreachable] };
 }

@@ -1,9 +1,10 @@
 // Finds the nodes whose upstream neighbour changes, in an order in which it is safe to change them.
 
+import { append } from "../graph/lists.ts";
 import { withoutPauses } from "../graph/pausing.ts";
 import type { Diff } from "../protocol/messages.ts";
 import { linkKey } from "../protocol/tree-state.ts";
-import { type AnyTree, append, rootTree } from "./rooted-tree.ts";
+import { type AnyTree, rootTree } from "./rooted-tree.ts";
 
 export interface Installed {
   upstream: string | null;

@@ -1,4 +1,5 @@
-import { ITEMS_PER_PAUSE, type Pausing } from "../graph/pausing.ts";
+import { append } from "../graph/lists.ts";
+import { eachOf, ITEMS_PER_PAUSE, type Pausing } from "../graph/pausing.ts";
 import type { Link, Position } from "../protocol/messages.ts";
 
 /** What a `Tree` and a `TreeState` have in common. */
@@ -10,7 +11,7 @@ export interface AnyTree extends Readonly<Position> {
   readonly links: { values(): Iterable<Link> };
 }
 
-export interface RootedNode {
+interface RootedNode {
   readonly node: string;
   /** Null at the source. */
   upstream: string | null;
@@ -23,11 +24,11 @@ export interface RootedNode {
 export function* rootTree(tree: AnyTree, source: string): Pausing<Map<string, RootedNode>> {
   const linksAt = new Map<string, Link[]>();
   let linkCount = 0;
-  for (const link of tree.links.values()) {
+  yield* eachOf(tree.links.values(), (link) => {
     append(linksAt, link[0], link);
     append(linksAt, link[1], link);
-    if (++linkCount % ITEMS_PER_PAUSE === 0) yield;
-  }
+    linkCount++;
+  });
   const rooted = new Map<string, RootedNode>();
   rooted.set(source, { node: source, upstream: null, downstream: [], distance: 0 });
   // A map's iterator also visits what is added meanwhile, so the map is its own queue.
@@ -44,10 +45,4 @@ export function* rootTree(tree: AnyTree, source: string): Pausing<Map<string, Ro
     throw new Error(`the links of group ${JSON.stringify(tree.group)} are not one tree around its source`);
   }
   return rooted;
-}
-
-export function append<Item>(lists: Map<string, Item[]>, key: string, item: Item): void {
-  const list = lists.get(key);
-  if (list) list.push(item);
-  else lists.set(key, [item]);
 }

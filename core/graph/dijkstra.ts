@@ -28,10 +28,18 @@ export class Dijkstra {
 
   /** Returns the goal nearest to any source, or -1 after settling all that can be reached. */
   run(sources: readonly number[], isGoal?: (node: number) => boolean): number {
-    this.start(sources);
-    for (let node = this.next(); node >= 0; node = this.next()) {
+    const { heap, distance } = this;
+    const { firstArc, arcHead, arcWeight } = this.graph;
+    // Turns of `next` and `scan` take 5 to 9% longer, which would flatter all that is timed against this.
+    for (this.start(sources); heap.size > 0; ) {
+      const length = heap.topPriority;
+      const node = heap.pop();
+      if (length > distance[node]) continue;
       if (isGoal?.(node)) return node;
-      this.scan(node);
+      for (let arc = firstArc[node], end = firstArc[node + 1]; arc < end; arc++) {
+        const through = length + arcWeight[arc];
+        if (through < distance[arcHead[arc]]) this.reach(arcHead[arc], through, node);
+      }
     }
     return -1;
   }

@@ -18,6 +18,11 @@ export class DisjointSets {
     return root;
   }
 
+  /** By item: what `find` gives. */
+  roots(): Int32Array {
+    return this.up.map((_, item) => this.find(item));
+  }
+
   /** Returns false when the two were in one set already. */
   union(first: number, second: number): boolean {
     const { up } = this;

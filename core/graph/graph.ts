@@ -1,7 +1,8 @@
+import { DisjointSets } from "./disjoint-sets.ts";
 import type { Graph } from "./topology.ts";
 
 /** Links as parallel lists: link i joins from[i] and to[i]. */
-export interface LinkList {
+interface LinkList {
   readonly from: ArrayLike<number>;
   readonly to: ArrayLike<number>;
   readonly weight: ArrayLike<number>;
@@ -70,4 +71,24 @@ export function findArc({ firstArc, arcHead }: Graph, from: number, to: number):
     else high = middle - 1;
   }
   return -1;
+}
+
+/** Visits each link once, from its lower node. */
+export function forEachLink(
+  graph: Graph,
+  visit: (from: number, to: number, weight: number, arc: number) => void,
+): void {
+  const { nodeCount, firstArc, arcHead, arcWeight } = graph;
+  for (let node = 0; node < nodeCount; node++) {
+    for (let arc = firstArc[node]; arc < firstArc[node + 1]; arc++) {
+      if (arcHead[arc] > node) visit(node, arcHead[arc], arcWeight[arc], arc);
+    }
+  }
+}
+
+/** By node: one node of its component, the same for them all. */
+export function componentsOf(graph: Graph): Int32Array {
+  const components = new DisjointSets(graph.nodeCount);
+  forEachLink(graph, (from, to) => components.union(from, to));
+  return components.roots();
 }

@@ -1,3 +1,5 @@
+import { resized } from "./lists.ts";
+
 /** A four-way heap of integer items by numeric priority. An item may be pushed more than once. */
 export class MinHeap {
   size = 0;
@@ -56,11 +58,7 @@ export class MinHeap {
   }
 
   private grow(): void {
-    const items = new Int32Array(2 * this.size);
-    const priorities = new Float64Array(2 * this.size);
-    items.set(this.items);
-    priorities.set(this.priorities);
-    this.items = items;
-    this.priorities = priorities;
+    this.items = resized(this.items, 2 * this.size);
+    this.priorities = resized(this.priorities, 2 * this.size);
   }
 }

@@ -49,13 +49,9 @@ export function buildIndex(topology: Topology, options?: IndexOptions): NetworkI
   return openIndex(topology, buildIndexData(topology, options));
 }
 
-/** The size of the index's arrays. */
-export function indexByteLength(data: IndexData): number {
-  return arrayBytesIn(data);
-}
-
-function arrayBytesIn(value: unknown): number {
+/** The size of the arrays in an index's data, or in a part of it. */
+export function indexByteLength(value: unknown): number {
   if (ArrayBuffer.isView(value)) return value.byteLength;
   if (typeof value !== "object" || value === null) return 0;
-  return Object.values(value).reduce((sum: number, part) => sum + arrayBytesIn(part), 0);
+  return Object.values(value).reduce((sum: number, part) => sum + indexByteLength(part), 0);
 }

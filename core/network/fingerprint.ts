@@ -1,3 +1,4 @@
+import { forEachLink } from "../graph/graph.ts";
 import type { Topology } from "../graph/topology.ts";
 import type { Network } from "./network.ts";
 
@@ -89,17 +90,12 @@ export function networkFingerprint({ topology, names }: Network): string {
     idHashes.set(item.reset().text(names.idOf(node)).lanes, LANE_COUNT * node);
     addItem();
   }
-  const { firstArc, arcHead, arcWeight } = topology;
-  for (let node = 0; node < topology.nodeCount; node++) {
-    for (let arc = firstArc[node]; arc < firstArc[node + 1]; arc++) {
-      const head = arcHead[arc];
-      if (head < node) continue;
-      for (let lane = 0; lane < LANE_COUNT; lane++) {
-        item.lanes[lane] = idHashes[LANE_COUNT * node + lane] + idHashes[LANE_COUNT * head + lane];
-      }
-      item.float(arcWeight[arc]);
-      addItem();
+  forEachLink(topology, (from, to, weight) => {
+    for (let lane = 0; lane < LANE_COUNT; lane++) {
+      item.lanes[lane] = idHashes[LANE_COUNT * from + lane] + idHashes[LANE_COUNT * to + lane];
     }
-  }
+    item.float(weight);
+    addItem();
+  });
   return startHash(topology).words(sum).hex();
 }

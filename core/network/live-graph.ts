@@ -1,6 +1,5 @@
 import { Dijkstra } from "../graph/dijkstra.ts";
-import { DisjointSets } from "../graph/disjoint-sets.ts";
-import { buildGraph, findArc } from "../graph/graph.ts";
+import { buildGraph, componentsOf, findArc, forEachLink } from "../graph/graph.ts";
 import type { Graph, NodeLink } from "../graph/topology.ts";
 
 /** A graph as it stands after link changes. Building one takes linear time, and it needs no index. */
@@ -13,14 +12,7 @@ export class LiveGraph {
   /** An override replaces or adds a link, and a weight of Infinity takes it down. No link may have two. */
   constructor(base: Graph, overrides: Iterable<NodeLink>) {
     this.graph = withOverrides(base, [...overrides]);
-    const { nodeCount, firstArc, arcHead } = this.graph;
-    const components = new DisjointSets(nodeCount);
-    for (let node = 0; node < nodeCount; node++) {
-      for (let arc = firstArc[node]; arc < firstArc[node + 1] && arcHead[arc] < node; arc++) {
-        components.union(node, arcHead[arc]);
-      }
-    }
-    this.componentOf = new Int32Array(nodeCount).map((_, node) => components.find(node));
+    this.componentOf = componentsOf(this.graph);
     this.search = new Dijkstra(this.graph);
   }
 
@@ -40,7 +32,7 @@ export class LiveGraph {
 
 function withOverrides(base: Graph, overrides: readonly NodeLink[]): Graph {
   if (overrides.length === 0) return base;
-  const { nodeCount, firstArc, arcHead, arcWeight } = base;
+  const { nodeCount, arcHead } = base;
   const replacedArcs = new Uint8Array(arcHead.length);
   const most = arcHead.length / 2 + overrides.length;
   const [from, to, weight] = [new Int32Array(most), new Int32Array(most), new Float64Array(most)];
@@ -55,14 +47,8 @@ function withOverrides(base: Graph, overrides: readonly NodeLink[]): Graph {
     if (arc >= 0) replacedArcs[arc] = 1;
     if (linkWeight < Infinity) add(first, second, linkWeight);
   }
-  for (let node = 0; node < nodeCount; node++) {
-    for (let arc = firstArc[node]; arc < firstArc[node + 1]; arc++) {
-      if (arcHead[arc] > node && !replacedArcs[arc]) add(node, arcHead[arc], arcWeight[arc]);
-    }
-  }
-  return buildGraph(nodeCount, {
-    from: from.subarray(0, count),
-    to: to.subarray(0, count),
-    weight: weight.subarray(0, count),
+  forEachLink(base, (first, second, linkWeight, arc) => {
+    if (!replacedArcs[arc]) add(first, second, linkWeight);
   });
+  return buildGraph(nodeCount, { from: from.subarray(0, count), to, weight });
 }

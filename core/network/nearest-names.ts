@@ -1,4 +1,5 @@
 import { distance } from "fastest-levenshtein";
+import { countBefore } from "../graph/lists.ts";
 
 /** A mistyped name must not stall the daemon, so both the names compared and their lengths are bounded. */
 const MAX_CANDIDATES = 2000;
@@ -8,18 +9,6 @@ const MAX_COMPARED_LENGTH = 64;
 function fold(name: string): string {
   const short = name.slice(0, MAX_COMPARED_LENGTH).toLowerCase();
   return short.normalize("NFD").replace(/[\p{M}\p{P}\p{S}\s]/gu, "") || short;
-}
-
-/** Where `name` would stand among sorted ids. */
-function sortedPosition(name: string, ids: readonly string[]): number {
-  let low = 0;
-  let high = ids.length;
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (ids[middle] < name) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }
 
 /** All ids, or of very many those that sort near the name in one of its usual spellings. */
@@ -36,7 +25,7 @@ function candidates(name: string, ids: readonly string[]): Iterable<string> {
   const reach = Math.floor(MAX_CANDIDATES / spellings.size / 2);
   return new Set(
     [...spellings].flatMap((spelling) => {
-      const position = sortedPosition(spelling, ids);
+      const position = countBefore(ids.length, (at) => ids[at] < spelling);
       return ids.slice(Math.max(0, position - reach), position + reach);
     }),
   );

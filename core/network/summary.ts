@@ -1,4 +1,4 @@
-import { DisjointSets } from "../graph/disjoint-sets.ts";
+import { componentsOf } from "../graph/graph.ts";
 import type { Graph, Topology } from "../graph/topology.ts";
 import type { Network, WeightChoice } from "./network.ts";
 
@@ -45,23 +45,15 @@ export function summarizeNetwork({
   };
 }
 
-function measureGraph({ nodeCount, firstArc, arcHead, arcWeight }: Graph): Shape {
-  const components = new DisjointSets(nodeCount);
-  let componentCount = nodeCount;
-  const weights = { min: Number.POSITIVE_INFINITY, max: 0 };
-  for (let node = 0; node < nodeCount; node++) {
-    for (let arc = firstArc[node]; arc < firstArc[node + 1]; arc++) {
-      if (components.union(node, arcHead[arc])) componentCount--;
-      weights.min = Math.min(weights.min, arcWeight[arc]);
-      weights.max = Math.max(weights.max, arcWeight[arc]);
-    }
-  }
-  const sizeByRoot = new Int32Array(nodeCount);
-  for (let node = 0; node < nodeCount; node++) sizeByRoot[components.find(node)]++;
+function measureGraph(graph: Graph): Shape {
+  const { nodeCount, arcWeight } = graph;
+  const sizes = new Int32Array(nodeCount);
+  for (const component of componentsOf(graph)) sizes[component]++;
+  const [min, max] = [Math.min, Math.max].map((pick) => arcWeight.reduce((a, b) => pick(a, b), arcWeight[0]));
   return {
-    linkCount: arcHead.length / 2,
-    componentCount,
-    largestComponentSize: sizeByRoot.reduce((most, size) => Math.max(most, size), 0),
-    weights: arcHead.length > 0 ? weights : null,
+    linkCount: arcWeight.length / 2,
+    componentCount: sizes.filter((size) => size > 0).length,
+    largestComponentSize: sizes.reduce((most, size) => Math.max(most, size), 0),
+    weights: arcWeight.length > 0 ? { min, max } : null,
   };
 }

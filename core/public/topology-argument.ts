@@ -1,9 +1,9 @@
 // A topology is plain data, so one that `readNetwork` did not make here may be a sound copy from another thread.
 
+import { addEdge, type EdgeList, noEdges } from "../graph/edge-list.ts";
 import { buildGraph, findArc } from "../graph/graph.ts";
 import type { Geometry, Graph, PointSet, Topology } from "../graph/topology.ts";
 import { ROUNDING_ALLOWANCE } from "../index/distances/point-metric.ts";
-import { addEdge, type EdgeList } from "../solvers/edge-list.ts";
 import {
   type Check,
   checkCount,
@@ -52,7 +52,7 @@ function checkGraph(graph: Fields, nodeCount: number): Graph {
   const weights = column(graph, "arcWeight", arcCount, (name, item) =>
     checkQuantity(name, item, 0, MAX_MAGNITUDE),
   );
-  const [rising, falling] = [0, 1].map((): EdgeList => ({ from: [], to: [], weight: [] }));
+  const [rising, falling] = [noEdges(), noEdges()];
   for (let node = 0; node < nodeCount; node++) {
     for (let arc = firstArc[node]; arc < firstArc[node + 1]; arc++) {
       addEdge(node < heads[arc] ? rising : falling, node, heads[arc], weights[arc]);

@@ -2,7 +2,7 @@ import { randomBelow, seededRandom } from "../graph/random.ts";
 import { InputError } from "../protocol/errors.ts";
 import type { MemberEvent, Workload } from "./workload.ts";
 
-export interface ChurnOptions {
+interface ChurnOptions {
   readonly seed: number;
   readonly groupCount: number;
   /** The size at which each group starts, and around which it moves. */

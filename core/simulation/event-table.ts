@@ -1,12 +1,11 @@
 // A table of time, group, action and node, and perhaps holder.
 
-import { DELIMITERS, forEachRow, sampleRows, type Table } from "../formats/tables/table.ts";
+import { DELIMITERS, forEachRow, sampleRows, type Table, tableOf } from "../formats/tables/table.ts";
 import { nameKey } from "../formats/tables/weight-names.ts";
 import { isNumeric, type Row } from "../formats/text/row.ts";
 import type { Source } from "../formats/text/source.ts";
 import type { NodeNames } from "../network/node-names.ts";
 import { quote } from "../network/quote.ts";
-import { SteinerError } from "../protocol/errors.ts";
 import { parseIsoTimeMs } from "./iso-time.ts";
 import type { MemberEvent } from "./workload.ts";
 
@@ -57,16 +56,7 @@ export function findEventTable(source: Source): Table | undefined {
     const firstEvent = rows.findIndex((fields) => fields.length >= 3 && fields.some(isAction));
     // A title can read like a header, so the last one counts.
     const at = (firstEvent < 0 ? rows : rows.slice(0, firstEvent)).findLastIndex(isHeader);
-    if (at < 0 && firstEvent < 0) continue;
-    const headerLine = sampled[at]?.line ?? 0;
-    return {
-      source,
-      delimiter,
-      header: rows[at] ?? [],
-      headerLine,
-      sample: rows.slice(at + 1),
-      titleRowCount: Math.max(0, at),
-    };
+    if (at >= 0 || firstEvent >= 0) return tableOf(source, delimiter, sampled, at);
   }
   return undefined;
 }
@@ -88,11 +78,7 @@ export function readEventTable(table: Table, names: NodeNames): MemberEvent[] {
       throw row.error(`the action ${quote(row.field(columns.action))} is neither "join" nor "leave"`);
     }
     const holder = (columns.holder >= 0 && row.field(columns.holder)) || undefined;
-    try {
-      events.push({ timeMs, group, action, node: names.resolve(row.id(columns.node)), holder });
-    } catch (error) {
-      throw error instanceof SteinerError ? row.error(error.message) : error;
-    }
+    events.push({ timeMs, group, action, node: row.node(row.id(columns.node), names), holder });
   });
   return events;
 }

@@ -1,4 +1,6 @@
 import { DisjointSets } from "../graph/disjoint-sets.ts";
+import { componentsOf } from "../graph/graph.ts";
+import { placeOfLargest } from "../graph/lists.ts";
 import type { Topology } from "../graph/topology.ts";
 import type { NodeNames } from "../network/node-names.ts";
 
@@ -27,29 +29,23 @@ export interface Nodes {
   readonly largestIsland: Int32Array;
 }
 
-/** The pairs are flat: from, to, from, to. Of equal islands, the one with the lowest node counts. */
+/** The pairs are flat: from, to, from, to. */
 export function largestIslandOfPairs(nodeCount: number, pairs: ArrayLike<number>): Int32Array {
   const islands = new DisjointSets(nodeCount);
   for (let at = 0; at < pairs.length; at += 2) islands.union(pairs[at], pairs[at + 1]);
-  const nodes = allNodes(nodeCount);
-  const sizes = new Int32Array(nodeCount);
-  for (const node of nodes) sizes[islands.find(node)]++;
-  let largest = islands.find(0);
-  for (const node of nodes) if (sizes[islands.find(node)] > sizes[largest]) largest = islands.find(node);
-  return nodes.filter((node) => islands.find(node) === largest);
+  return largestOf(islands.roots());
 }
 
 export function largestIslandOf(topology: Topology): Int32Array {
-  if (topology.kind === "points") return allNodes(topology.nodeCount);
-  const { nodeCount, firstArc, arcHead } = topology;
-  const pairs = new Int32Array(2 * arcHead.length);
-  for (let node = 0; node < nodeCount; node++) {
-    for (let arc = firstArc[node]; arc < firstArc[node + 1]; arc++) {
-      pairs[2 * arc] = node;
-      pairs[2 * arc + 1] = arcHead[arc];
-    }
-  }
-  return largestIslandOfPairs(nodeCount, pairs);
+  return topology.kind === "points" ? allNodes(topology.nodeCount) : largestOf(componentsOf(topology));
+}
+
+/** Of equal islands, the one with the lowest node counts. */
+function largestOf(islandOf: Int32Array): Int32Array {
+  const sizes = new Int32Array(islandOf.length);
+  for (const island of islandOf) sizes[island]++;
+  const largest = islandOf[placeOfLargest(islandOf.map((island) => sizes[island]))];
+  return allNodes(islandOf.length).filter((node) => islandOf[node] === largest);
 }
 
 export function allNodes(nodeCount: number): Int32Array {

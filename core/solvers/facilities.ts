@@ -1,3 +1,4 @@
+import { groupBy } from "../graph/lists.ts";
 import type { Hierarchy } from "../index/hierarchy/hierarchy.ts";
 import type { NetworkIndex } from "../index/network-index.ts";
 import { show } from "../network/show.ts";
@@ -128,11 +129,5 @@ function readSites(hierarchy: Hierarchy, sites: FacilitySites): SiteSource {
 }
 
 function byIsland(hierarchy: Hierarchy, nodes: Iterable<number>): Map<number, number[]> {
-  const islands = new Map<number, number[]>();
-  for (const node of nodes) {
-    const island = islands.get(hierarchy.rootOf(node));
-    if (island) island.push(node);
-    else islands.set(hierarchy.rootOf(node), [node]);
-  }
-  return islands;
+  return groupBy(nodes, (node) => hierarchy.rootOf(node));
 }

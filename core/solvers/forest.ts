@@ -1,8 +1,8 @@
 import { DisjointSets } from "../graph/disjoint-sets.ts";
+import { type EdgeList, edgesOf, lightestFirst } from "../graph/edge-list.ts";
 import type { NodeLink } from "../graph/topology.ts";
 import { buildPseudospanner, withExactWeights } from "../index/hierarchy/pseudospanner.ts";
 import type { NetworkIndex } from "../index/network-index.ts";
-import { type EdgeList, edgesOf, lightestFirst } from "./edge-list.ts";
 import { linksOf, type Pair, splitIntoComponents } from "./forest/components.ts";
 import { growMoats } from "./forest/moats.ts";
 import { Numbering } from "./forest/numbering.ts";

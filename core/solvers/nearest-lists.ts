@@ -2,7 +2,7 @@ import type { Metric } from "../graph/metric.ts";
 import type { Pseudospanner } from "../index/hierarchy/pseudospanner.ts";
 
 /** The list of position p is entries first[p] up to first[p + 1], nearest first. */
-export interface NearestLists {
+interface NearestLists {
   readonly first: Int32Array;
   readonly position: Int32Array;
   readonly distance: Float64Array;

@@ -1,4 +1,5 @@
 import { ExactSum } from "../graph/exact-sum.ts";
+import { append } from "../graph/lists.ts";
 import { buildPseudospanner, withExactWeights } from "../index/hierarchy/pseudospanner.ts";
 import type { NetworkIndex } from "../index/network-index.ts";
 import { type Answer, DisconnectedQuery, type SolveOptions } from "./query.ts";
@@ -65,10 +66,7 @@ function groupByPlace({ hierarchy }: NetworkIndex, nodes: ArrayLike<number>, isM
   const nodesByPlace = new Map<number, number[]>();
   for (const node of new Set(Array.from(nodes))) {
     if (hierarchy.rootOf(node) !== hierarchy.rootOf(nodes[0])) throw new DisconnectedQuery(nodes[0], node);
-    const place = isMatrix ? node : hierarchy.leafOf[node];
-    const others = nodesByPlace.get(place);
-    if (others) others.push(node);
-    else nodesByPlace.set(place, [node]);
+    append(nodesByPlace, isMatrix ? node : hierarchy.leafOf[node], node);
   }
   return [...nodesByPlace.values()];
 }

@@ -11,14 +11,6 @@ const OPENING = /^[ \t]*topology ?:\s*\(\s*(\d+)\s*nodes\s*[,;]\s*(\d+)\s*edges\
 const LINK_ATTRIBUTES = ["length", "delay", "bandwidth"];
 const FIRST_ATTRIBUTE_COLUMN = 3;
 
-function addNode(map: MapBuilder, row: Row): void {
-  const position: Attributes = [
-    ["x", String(row.number(1, "x coordinate"))],
-    ["y", String(row.number(2, "y coordinate"))],
-  ];
-  map.addNode(row.id(0), position, row.line);
-}
-
 function addLink(map: MapBuilder, row: Row): void {
   const attributes: Attributes = LINK_ATTRIBUTES.map((name, at) => [
     name,
@@ -38,7 +30,7 @@ function read(source: Source, weightName?: string): NetworkParts {
     if (row.line <= line) return;
     const heading = /^(nodes|edges)\b/i.exec(row.field(0));
     if (heading) section = heading[1].toLowerCase();
-    else if (section === "nodes") addNode(map, row);
+    else if (section === "nodes") map.addPlacedNode(row);
     else if (section === "edges") {
       linkWidth ||= row.count;
       if (row.count < linkWidth) {

@@ -1,4 +1,5 @@
 import { decodeHTMLStrict } from "entities/decode";
+import { isBlank } from "../text/row.ts";
 import type { Source } from "../text/source.ts";
 
 export type TokenKind = "[" | "]" | "word" | "string" | "end";
@@ -8,10 +9,6 @@ const QUOTE = 34;
 const HASH = 35;
 const OPEN = 91;
 const CLOSE = 93;
-
-function isBlank(code: number): boolean {
-  return code <= 32 || code === 0xa0;
-}
 
 function endsWord(code: number): boolean {
   return isBlank(code) || code === OPEN || code === CLOSE || code === QUOTE;

@@ -1,20 +1,14 @@
 import { buildGraph } from "../../graph/graph.ts";
-import { greatCircleKm } from "../../network/great-circle.ts";
+import { typicalWeight } from "../../graph/lists.ts";
+import { greatCircleKm, RADIANS_PER_DEGREE } from "../../network/great-circle.ts";
 import type { Coordinates } from "../../network/network.ts";
 
 /** What a link within one site counts, so that it is cheap but not free. */
 const SAME_PLACE_KM = 1;
-const RADIANS_PER_DEGREE = Math.PI / 180;
 
 export interface LinkEnds {
   readonly from: readonly number[];
   readonly to: readonly number[];
-}
-
-/** The median of the weights above 0, or 1 if there are none. NaN is no weight. */
-export function typicalWeight(weights: Float64Array): number {
-  const sorted = weights.filter((weight) => weight > 0).sort();
-  return sorted.length > 0 ? sorted[sorted.length >> 1] : 1;
 }
 
 /** NaN where an end has no position. Whole metres keep the last bits of a sine out of the fingerprint. */

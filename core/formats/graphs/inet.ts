@@ -5,7 +5,7 @@ import { findOpening, lineAt, skipTitle } from "../text/opening.ts";
 import type { Delimiter } from "../text/row.ts";
 import { scanRows } from "../text/scan-rows.ts";
 import type { Source } from "../text/source.ts";
-import { type Attributes, MapBuilder } from "./map-builder.ts";
+import { MapBuilder } from "./map-builder.ts";
 
 const FIRST_NUMBERS = /^[ \t]*\d+[ \t,;]+\d/m;
 const COUNTS = /^[ \t]*(\d+)([ \t]+|[,;] ?)(\d+)[ \t,;]*(?:\n|$)/;
@@ -63,11 +63,7 @@ function read(source: Source, weightName?: string): NetworkParts {
     if (row.count < 3) throw row.error("the row lacks fields; the file may be truncated");
     if (map.nodeCount < header.nodeCount) {
       row.expect(3, "ID X Y");
-      const position: Attributes = [
-        ["x", String(row.number(1, "x coordinate"))],
-        ["y", String(row.number(2, "y coordinate"))],
-      ];
-      map.addNode(row.id(0), position, row.line);
+      map.addPlacedNode(row);
     } else {
       row.expect(3, "FROM TO WEIGHT");
       map.addLink(row.id(0), row.id(1), [["weight", String(row.weight(2))]], row.line);

@@ -1,15 +1,15 @@
+import { typicalWeight } from "../../graph/lists.ts";
 import type { WeightChoice } from "../../network/network.ts";
 import { quote } from "../../network/quote.ts";
 import type { InputError } from "../../protocol/errors.ts";
-import { namedWeight, obviousWeight } from "../tables/weight-names.ts";
+import { HOPS, namedWeight, obviousWeight } from "../tables/weight-names.ts";
 import { MAX_ATTRIBUTES } from "../text/limits.ts";
 import { isNumeric, Row } from "../text/row.ts";
 import type { Source } from "../text/source.ts";
-import { greatCircleWeights, type LinkEnds, linkLengthsKm, typicalWeight } from "./great-circle-weights.ts";
+import { greatCircleWeights, type LinkEnds, linkLengthsKm } from "./great-circle-weights.ts";
 import type { Places } from "./node-places.ts";
 
 const GREAT_CIRCLE = "great-circle";
-const HOPS = "hops";
 /** These number a link rather than measure it. */
 const IDENTIFIER = /^(id|key|source|target)$/i;
 const SPEED = /speed|bandwidth|capacity|bps|^bw$/i;
@@ -25,7 +25,7 @@ interface Column {
   fallback?: string;
 }
 
-export type LinkFault = (link: number, cause: string) => InputError;
+type LinkFault = (link: number, cause: string) => InputError;
 
 /** Reads attribute values by the rules for numbers in tables. */
 class WeightField extends Row {

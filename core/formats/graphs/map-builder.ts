@@ -5,6 +5,7 @@ import { MAX_NODE_COUNT, type NetworkParts } from "../format.ts";
 import { GraphBuilder } from "../graph-builder.ts";
 import { IdSlots } from "../id-slots.ts";
 import { MAX_ATTRIBUTES } from "../text/limits.ts";
+import type { Row } from "../text/row.ts";
 import type { Source } from "../text/source.ts";
 import { LinkWeights } from "./link-weights.ts";
 import { NodePlaces } from "./node-places.ts";
@@ -51,6 +52,15 @@ export class MapBuilder {
     const label = valueByName.get("label") || valueByName.get("name") || "";
     this.labelBySlot[slot] = label === id ? "" : composed(label);
     this.places.add(slot, valueByName);
+  }
+
+  /** From a row that starts with `ID X Y`. */
+  addPlacedNode(row: Row): void {
+    const position: Attributes = ["x", "y"].map((axis, at) => [
+      axis,
+      String(row.number(1 + at, `${axis} coordinate`)),
+    ]);
+    this.addNode(row.id(0), position, row.line);
   }
 
   addLink(from: string | undefined, to: string | undefined, attributes: Attributes, line: number): void {

@@ -1,5 +1,5 @@
+import { blankCoordinates } from "../../network/coordinates.ts";
 import type { Coordinates } from "../../network/network.ts";
-import { blankCoordinates } from "../coordinates.ts";
 import { isNumeric } from "../text/row.ts";
 
 /** The attribute names that hold a position, best first. Readers spell a pair `pos` as `pos.0` and `pos.1`. */

@@ -1,3 +1,4 @@
+import { addEdge, noEdges } from "../../graph/edge-list.ts";
 import { buildGraph, findArc } from "../../graph/graph.ts";
 import { NodeNames } from "../../network/node-names.ts";
 import { type Format, MAX_NODE_COUNT, type NetworkParts } from "../format.ts";
@@ -46,9 +47,8 @@ function matches(source: Source): boolean {
 
 function read(source: Source): NetworkParts {
   const { line, hasTitle } = openingRow(source);
-  const from: number[] = [];
-  const to: number[] = [];
-  const weights: number[] = [];
+  const written = noEdges();
+  const { from, to, weight: weights } = written;
   let nodeCount = 0;
   let linkCount = 0;
   scanTable(source, sniffTable(source).delimiter, line, (row) => {
@@ -59,9 +59,8 @@ function read(source: Source): NetworkParts {
       return;
     }
     row.expect(3, "FROM TO WEIGHT");
-    from.push(row.integer(0, "node", 1, nodeCount) - 1);
-    to.push(row.integer(1, "node", 1, nodeCount) - 1);
-    weights.push(row.weight(2));
+    const [tail, head] = [0, 1].map((column) => row.integer(column, "node", 1, nodeCount) - 1);
+    addEdge(written, tail, head, row.weight(2));
   });
   if (nodeCount === 0) throw source.error('the line "NODES LINKS K" is missing');
   checkCount(source, "links, as a p-median file,", linkCount, from.length, line);

@@ -1,7 +1,7 @@
+import { blankCoordinates } from "../../network/coordinates.ts";
 import type { Coordinates } from "../../network/network.ts";
 import { NodeNames } from "../../network/node-names.ts";
 import { quote } from "../../network/quote.ts";
-import { blankCoordinates } from "../coordinates.ts";
 import { type Format, MAX_NODE_COUNT, type NetworkParts } from "../format.ts";
 import { GraphBuilder } from "../graph-builder.ts";
 import { checkCount } from "../text/declared-count.ts";

@@ -10,24 +10,19 @@ import {
   findColumn,
   findWeightColumn,
   forEachRow,
+  hasAxis,
   hasColumns,
   isMeasurement,
   sniffTable,
   type Table,
 } from "./table.ts";
-import { namedWeight } from "./weight-names.ts";
+import { HOPS, namedWeight } from "./weight-names.ts";
 
-/** What `--weight` calls the rule that every link counts 1. */
-const HOPS = "hops";
 const MIN_ROWS_TO_SUSPECT_POINTS = 3;
 
 function endColumns({ source, header, headerLine }: Table): number[] {
   if (hasColumns(header, "from", "to")) return [findColumn(header, "from"), findColumn(header, "to")];
-  const isPoints =
-    hasColumns(header, "x") ||
-    hasColumns(header, "y") ||
-    hasColumns(header, "longitude") ||
-    hasColumns(header, "latitude");
+  const isPoints = hasAxis(header);
   if (header.length === 0 || (header.length > 2 && !isPoints && findWeightColumn(header.slice(0, 2)) < 0))
     return [0, 1];
   throw source.error(

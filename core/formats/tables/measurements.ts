@@ -2,6 +2,7 @@ import { buildGraph, findArc } from "../../graph/graph.ts";
 import type { Graph } from "../../graph/topology.ts";
 import type { NodeNames } from "../../network/node-names.ts";
 import { quote } from "../../network/quote.ts";
+import { LinkBuffer } from "../graph-builder.ts";
 import type { Row } from "../text/row.ts";
 
 const MISSING_MARK =
@@ -37,41 +38,16 @@ class Tally {
 }
 
 /** Collects the entries of a matrix or a list of measured pairs. A pair's lowest real measurement is its link. */
-export class Measurements {
-  private count = 0;
-  /** Entry i runs from ends[2i] to ends[2i + 1]. */
-  private ends = new Int32Array(512);
-  /** NaN where missing. */
-  private values = new Float64Array(256);
-
-  add(from: number, to: number, value: number): void {
-    if (this.count === this.values.length) {
-      const { ends, values } = this;
-      this.ends = new Int32Array(2 * ends.length);
-      this.values = new Float64Array(2 * values.length);
-      this.ends.set(ends);
-      this.values.set(values);
-    }
-    this.ends[2 * this.count] = from;
-    this.ends[2 * this.count + 1] = to;
-    this.values[this.count++] = value;
-  }
-
-  /** For entries that were added between the slots of an `IdSlots`. */
-  renumber(nodeBySlot: Int32Array): void {
-    for (let at = 0; at < 2 * this.count; at++) this.ends[at] = nodeBySlot[this.ends[at]];
-  }
-
+export class Measurements extends LinkBuffer {
+  /** An entry's weight is NaN where it is missing. The real ones move to the front, so this is the last call. */
   build(names: NodeNames, warnings: string[]): Graph {
     const [own, missing, zeros] = [new Tally(), new Tally(), new Tally()];
-    const from = new Int32Array(this.count);
-    const to = new Int32Array(this.count);
-    const weight = new Float64Array(this.count);
+    const { from, to, weight } = this;
     let kept = 0;
     for (let entry = 0; entry < this.count; entry++) {
-      const tail = this.ends[2 * entry];
-      const head = this.ends[2 * entry + 1];
-      const value = this.values[entry];
+      const tail = from[entry];
+      const head = to[entry];
+      const value = weight[entry];
       if (tail === head) {
         if (value > 0) own.add(tail, head);
       } else if (value > 0) {

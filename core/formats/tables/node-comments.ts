@@ -4,9 +4,9 @@
 //   #steinerd 1 geographic              version, kind of coordinates
 //   #node amsterdam 4.9 52.37           percent-encoded id, and the position if there is one
 
+import { blankCoordinates } from "../../network/coordinates.ts";
 import type { Coordinates, Network } from "../../network/network.ts";
 import { quote } from "../../network/quote.ts";
-import { blankCoordinates } from "../coordinates.ts";
 import type { IdSlots } from "../id-slots.ts";
 import { Row } from "../text/row.ts";
 import type { Source } from "../text/source.ts";

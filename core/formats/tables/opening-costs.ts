@@ -1,9 +1,8 @@
 import type { NodeNames } from "../../network/node-names.ts";
 import { quote } from "../../network/quote.ts";
-import { SteinerError } from "../../protocol/errors.ts";
 import { type Delimiter, isNumeric, type Row } from "../text/row.ts";
 import { Source } from "../text/source.ts";
-import { DELIMITERS, findColumn, forEachRow, sampleRows, type Table } from "./table.ts";
+import { DELIMITERS, findColumn, forEachRow, sampleRows, type Table, tableOf } from "./table.ts";
 import { nameKey } from "./weight-names.ts";
 
 const COST_HEADING = /^(?:opening|open|fixed|setup|facility)?(?:cost|price)s?(?:eur|usd|gbp)?$/;
@@ -12,7 +11,7 @@ const COST_HEADING = /^(?:opening|open|fixed|setup|facility)?(?:cost|price)s?(?:
 export function readOpeningCosts(bytes: Uint8Array, fileName: string, names: NodeNames): Float64Array {
   const costByNode = new Float64Array(names.count).fill(Infinity);
   forEachCost(new Source(bytes, fileName), (id, cost, row) => {
-    const node = resolveOn(row, names, id);
+    const node = row.node(id, names);
     if (costByNode[node] !== Infinity && costByNode[node] !== cost) {
       throw row.error(`the node ${quote(id)} has another cost on an earlier line`);
     }
@@ -63,14 +62,7 @@ function tableWith(source: Source, delimiter: Delimiter): Table {
   for (let place = 0; place < rows.length && !isCostRow(rows[place]); place++) {
     if (columnsOf(rows[place])) at = place;
   }
-  return {
-    source,
-    delimiter,
-    header: rows[at] ?? [],
-    headerLine: sampled[at]?.line ?? 0,
-    sample: rows.slice(at + 1),
-    titleRowCount: Math.max(0, at),
-  };
+  return tableOf(source, delimiter, sampled, at);
 }
 
 function isCostRow(fields: readonly string[]): boolean {
@@ -81,12 +73,4 @@ function fitness({ header, sample }: Table): number {
   const columns = columnsOf(header);
   const fitting = sample.filter((fields) => (columns ? isNumeric(fields[columns.cost]) : isCostRow(fields)));
   return fitting.length + (columns ? 1 : 0);
-}
-
-function resolveOn(row: Row, names: NodeNames, id: string): number {
-  try {
-    return names.resolve(id);
-  } catch (error) {
-    throw error instanceof SteinerError ? row.error(error.message) : error;
-  }
 }

@@ -1,5 +1,5 @@
+import { blankCoordinates } from "../../network/coordinates.ts";
 import { quote } from "../../network/quote.ts";
-import { blankCoordinates } from "../coordinates.ts";
 import type { Format, NetworkParts } from "../format.ts";
 import { IdSlots } from "../id-slots.ts";
 import { isNumeric, type Row } from "../text/row.ts";

@@ -29,7 +29,7 @@ const MEASUREMENT = new RegExp(
 );
 const SPEED = /^(?:link)?(?:speed|bandwidth|capacity)/;
 
-export type ColumnRole = keyof typeof HEADINGS;
+type ColumnRole = keyof typeof HEADINGS;
 
 /** Rows and columns, with or without a header. */
 export interface Table {
@@ -79,14 +79,18 @@ export function hasColumns(header: readonly string[], ...roles: ColumnRole[]): b
   return roles.every((role) => findColumn(header, role) >= 0);
 }
 
+export function hasAxis(header: readonly string[]): boolean {
+  return (["x", "y", "longitude", "latitude"] as const).some((role) => hasColumns(header, role));
+}
+
 function isHeader(fields: readonly string[], next: readonly string[] | undefined): boolean {
   if (fields.length === 3 && isNumeric(fields[2])) return false;
   if (hasColumns(fields, "from", "to") || hasColumns(fields, "longitude", "latitude")) return true;
   // Nodes are called x and y too, so alone these are a header only above numbers.
   if (hasColumns(fields, "x", "y")) return fields.length > 2 || (next?.every(isNumeric) ?? false);
   // A header that lacks a column is still a header, and must not be read as a link.
-  const hasAny = (...roles: ColumnRole[]): boolean => roles.some((role) => hasColumns(fields, role));
-  if (hasAny("id", "label") && hasAny("x", "y", "longitude", "latitude")) return !fields.some(isNumeric);
+  if ((hasColumns(fields, "id") || hasColumns(fields, "label")) && hasAxis(fields))
+    return !fields.some(isNumeric);
   if (fields.length > 2 && SPEED.test(nameKey(fields[2]))) return !fields.some(isNumeric);
   const weight = findWeightColumn(fields);
   if (weight === 1) return findColumn(fields, "from") === 0 || findColumn(fields, "to") === 0;
@@ -112,6 +116,18 @@ export function sampleRows(source: Source, delimiter: Delimiter): SampledRow[] {
   return rows;
 }
 
+/** The table whose header is the sampled row at `headerAt`, or that has none if that is -1. */
+export function tableOf(
+  source: Source,
+  delimiter: Delimiter,
+  sampled: SampledRow[],
+  headerAt: number,
+): Table {
+  const { fields: header = [], line: headerLine = 0 } = sampled[headerAt] ?? {};
+  const sample = sampled.slice(headerAt + 1).map(({ fields }) => fields);
+  return { source, delimiter, header, headerLine, sample, titleRowCount: Math.max(0, headerAt) };
+}
+
 function tableWith(source: Source, delimiter: Delimiter): Table {
   const sampled = sampleRows(source, delimiter);
   const rows = sampled.map(({ fields }) => fields);
@@ -124,11 +140,8 @@ function tableWith(source: Source, delimiter: Delimiter): Table {
   const at = rows.findIndex(
     (fields, index) => isHeader(fields, rows[index + 1]) && !isTitle(fields, rows[index + 1]),
   );
-  if (at < 0 || rows.slice(0, at).some((fields) => looksLikeData(fields, rows[at].length))) {
-    return { source, delimiter, header: [], headerLine: 0, sample: rows, titleRowCount: 0 };
-  }
-  const sample = rows.slice(at + 1);
-  return { source, delimiter, header: rows[at], headerLine: sampled[at].line, sample, titleRowCount: at };
+  const isBelowData = at >= 0 && rows.slice(0, at).some((fields) => looksLikeData(fields, rows[at].length));
+  return tableOf(source, delimiter, sampled, isBelowData ? -1 : at);
 }
 
 /** False also for words such as "Measured link latency", which may as well be a title. */

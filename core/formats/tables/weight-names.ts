@@ -1,3 +1,6 @@
+/** What `--weight` calls the rule that every link counts 1. */
+export const HOPS = "hops";
+
 /** The attributes that plainly hold a link's weight, best first. A speed or capacity is never one. */
 const OBVIOUS_WEIGHTS = [
   "weight",

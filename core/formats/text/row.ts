@@ -1,5 +1,6 @@
+import type { NodeNames } from "../../network/node-names.ts";
 import { quote } from "../../network/quote.ts";
-import type { InputError } from "../../protocol/errors.ts";
+import { type InputError, SteinerError } from "../../protocol/errors.ts";
 import type { Source } from "./source.ts";
 
 /** Squares and sums of numbers up to this stay finite. */
@@ -10,6 +11,10 @@ const POWERS_OF_TEN = Array.from({ length: 16 }, (_, power) => Number(`1e${power
 
 /** What parts the fields of a row. A space stands for any run of blanks. */
 export type Delimiter = " " | "\t" | "," | ";" | "|";
+
+export function isBlank(code: number): boolean {
+  return code <= 32 || code === 0xa0;
+}
 
 export function isNumeric(field: string | undefined): boolean {
   return field !== undefined && NUMBER.test(field);
@@ -73,6 +78,15 @@ export class Row {
     const id = this.field(column);
     if (id === "") throw this.error(`the node id in column ${column + 1} is missing`);
     return id;
+  }
+
+  /** The node that a name on this row means. */
+  node(name: string, names: NodeNames): number {
+    try {
+      return names.resolve(name);
+    } catch (error) {
+      throw error instanceof SteinerError ? this.error(error.message) : error;
+    }
   }
 
   number(column: number, what: string): number {

@@ -1,15 +1,11 @@
 import { CsvError, type Options, parse } from "csv-parse/sync";
-import { type Delimiter, Row } from "./row.ts";
+import { type Delimiter, isBlank, Row } from "./row.ts";
 import type { Source } from "./source.ts";
 
 const HASH = 35;
 /** Before a space only the usual errors count, so that a comment such as "#NOTE! in ms" stays one. */
 const SPREADSHEET_ERROR =
   /#(?:N\/A|NAME\?|(?:REF|DIV\/0|VALUE|NUM|NULL|SPILL|CALC|ERROR)!)(?![^\s,;|])|#(?:[A-Z/0]+[!?]|#{2,})(?=[,;\t|])/y;
-
-function isBlank(code: number): boolean {
-  return code <= 32 || code === 0xa0;
-}
 
 function splitAtBlanks(row: Row, text: string, start: number, end: number): void {
   let at = start;

@@ -1,5 +1,5 @@
+import { blankCoordinates } from "../../network/coordinates.ts";
 import type { Coordinates } from "../../network/network.ts";
-import { blankCoordinates } from "../coordinates.ts";
 import type { Row } from "../text/row.ts";
 
 /** Takes the rows of a NODE_COORD_SECTION or a DISPLAY_DATA_SECTION, in any order. */

@@ -1,3 +1,4 @@
+import { placeOfLargest } from "../../graph/lists.ts";
 import type { Metric } from "../../graph/metric.ts";
 import { MinHeap } from "../../graph/min-heap.ts";
 import type { Graph } from "../../graph/topology.ts";
@@ -86,7 +87,8 @@ class RowSearch {
         parent[neighbour] = node;
         heap.push(neighbour, through);
       }
-      if (unseenCount === 0 && settledCount++ % HORIZON_PERIOD === 0) horizon = largest(reached);
+      if (unseenCount === 0 && settledCount++ % HORIZON_PERIOD === 0)
+        horizon = reached[placeOfLargest(reached)];
     }
   }
 
@@ -101,12 +103,6 @@ class RowSearch {
     }
     this.endArc[source] = kept;
   }
-}
-
-function largest(values: Float64Array): number {
-  let most = 0;
-  for (let at = 0; at < values.length; at++) if (values[at] > most) most = values[at];
-  return most;
 }
 
 export class AllPairsMetric implements Metric {

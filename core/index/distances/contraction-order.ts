@@ -2,7 +2,7 @@ import { Dijkstra } from "../../graph/dijkstra.ts";
 import { MinHeap } from "../../graph/min-heap.ts";
 import type { Graph } from "../../graph/topology.ts";
 
-export interface HubOrder {
+interface HubOrder {
   /** Every node, the most important first. */
   readonly nodes: Int32Array;
   /** How many of the first nodes were too densely linked to contract, and are ordered by degree. */

@@ -13,7 +13,7 @@ import { buildSkeleton } from "./skeleton.ts";
 export type DistanceData =
   { readonly kind: "points" } | AllPairsData | LabelData | { readonly kind: "search" };
 
-export interface DistanceLimits {
+interface DistanceLimits {
   /** A graph of up to this many nodes always stores all pairs. */
   readonly smallNodeCount: number;
   /** A graph of up to this many nodes stores all pairs if labels do not suit it. */

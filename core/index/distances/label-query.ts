@@ -8,7 +8,7 @@ export interface LabelExits {
 }
 
 /** Where the labels of two nodes meet, and the exit that each leaves by. */
-export interface Crossing {
+interface Crossing {
   readonly hub: number;
   readonly fromExit: number;
   readonly toExit: number;

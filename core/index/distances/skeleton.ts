@@ -1,3 +1,4 @@
+import { addEdge, noEdges } from "../../graph/edge-list.ts";
 import { buildGraph, findArc } from "../../graph/graph.ts";
 import type { Graph } from "../../graph/topology.ts";
 import { type DanglingTrees, peelTrees } from "./dangling-trees.ts";
@@ -97,7 +98,7 @@ class ChainTracer {
   readonly remaining: number[] = [];
   readonly firstPlace = [0];
   /** One link between junctions for each chain. */
-  readonly links: Record<"from" | "to" | "weight", number[]> = { from: [], to: [], weight: [] };
+  readonly links = noEdges();
   private readonly graph: Graph;
   private readonly treeParent: Int32Array;
 
@@ -162,8 +163,6 @@ class ChainTracer {
     remaining.push(0);
     for (let place = nodes.length - 2; place >= first; place--) remaining[place] += remaining[place + 1];
     this.firstPlace.push(nodes.length);
-    links.from.push(this.junctionOf[start]);
-    links.to.push(this.junctionOf[nodes[nodes.length - 1]]);
-    links.weight.push(length);
+    addEdge(links, this.junctionOf[start], this.junctionOf[nodes[nodes.length - 1]], length);
   }
 }

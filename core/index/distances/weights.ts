@@ -1,7 +1,7 @@
 import { findArc } from "../../graph/graph.ts";
 import type { Graph } from "../../graph/topology.ts";
 
-export interface WeightSummary {
+interface WeightSummary {
   readonly lightest: number;
   /** No simple path is longer. */
   readonly longestPathBound: number;

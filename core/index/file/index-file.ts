@@ -44,7 +44,7 @@ interface Contents {
   readonly data: IndexData;
 }
 
-export interface PackOptions extends HierarchyChoices {
+interface PackOptions extends HierarchyChoices {
   /** Whether to pack into a SharedArrayBuffer, which threads can open without a copy each. */
   readonly shared?: boolean;
   /** Called once a buffer of `data` has been copied, so that its owner can free it and keep the peak low. */
@@ -111,7 +111,8 @@ export function unpackIndex(topology: Topology, bytes: Uint8Array, wanted: Hiera
   if (fingerprint !== topologyFingerprint(topology)) {
     throw new UnusableIndexError("stale", "it was built for other links, weights or points");
   }
-  if (JSON.stringify(settings) !== JSON.stringify(hierarchySettings(wanted))) {
+  const { reach, maxHostedMeetings } = hierarchySettings(wanted);
+  if (settings.reach !== reach || settings.maxHostedMeetings !== maxHostedMeetings) {
     throw new UnusableIndexError("stale", `it was built with other settings, ${JSON.stringify(settings)}`);
   }
   return data;

@@ -23,7 +23,7 @@ export interface HierarchyChoices extends Partial<HierarchySettings> {
   readonly epsilon?: number;
 }
 
-export interface HierarchyOptions extends HierarchyChoices {
+interface HierarchyOptions extends HierarchyChoices {
   /** The result of `buildGraphFamilies`, if another thread has worked it out. */
   readonly families?: Families;
   /** Called with a fraction that never falls and ends at 1. */

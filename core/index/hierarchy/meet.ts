@@ -1,7 +1,7 @@
 import type { Hierarchy } from "./hierarchy.ts";
 
 /** Where the ancestors of two nodes first meet. */
-export interface NodeMeeting {
+interface NodeMeeting {
   readonly level: number;
   /** The ancestors of the first and the second node. They are one leaf when the nodes are at one place. */
   readonly setA: number;

@@ -1,3 +1,4 @@
+import { resized } from "../../graph/lists.ts";
 import { InputError } from "../../protocol/errors.ts";
 
 /** About 2 GB of meetings. */
@@ -88,17 +89,8 @@ export class MeetingListsBuilder {
   }
 
   private resize(capacity: number): void {
-    this.guest = copyInto(new Int32Array(capacity), this.guest, this.count);
-    this.estimateInScales = copyInto(new Float32Array(capacity), this.estimateInScales, this.count);
-    this.levelByte = copyInto(new Uint8Array(capacity), this.levelByte, this.count);
+    this.guest = resized(this.guest, capacity);
+    this.estimateInScales = resized(this.estimateInScales, capacity);
+    this.levelByte = resized(this.levelByte, capacity);
   }
-}
-
-function copyInto<List extends Int32Array | Float32Array | Uint8Array>(
-  target: List,
-  source: List,
-  count: number,
-): List {
-  target.set(source.subarray(0, count));
-  return target;
 }

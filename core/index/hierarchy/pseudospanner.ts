@@ -1,3 +1,4 @@
+import { addEdge, noEdges } from "../../graph/edge-list.ts";
 import { buildGraph } from "../../graph/graph.ts";
 import type { Metric } from "../../graph/metric.ts";
 import type { Graph } from "../../graph/topology.ts";
@@ -40,7 +41,7 @@ export function buildPseudospanner(hierarchy: Hierarchy, query: ArrayLike<number
   const isProved = !isCapped && hierarchy.roundingAllowance === 0;
   return {
     nodes,
-    graph: buildGraph(nodes.length, finder),
+    graph: buildGraph(nodes.length, finder.edges),
     stretch: isProved ? 1 + SPANNER_EXCESS / hierarchy.reach : null,
   };
 }
@@ -61,9 +62,7 @@ export function withExactWeights({ nodes, graph, stretch }: Pseudospanner, metri
 }
 
 class EdgeFinder {
-  readonly from: number[] = [];
-  readonly to: number[] = [];
-  readonly weight: number[] = [];
+  readonly edges = noEdges();
   private readonly hierarchy: Hierarchy;
   private readonly nodes: Int32Array;
   private pairsLeft: number;
@@ -132,8 +131,6 @@ class EdgeFinder {
   }
 
   private addEdge(first: Subset, second: Subset, weight: number): void {
-    this.from.push(first.representative);
-    this.to.push(second.representative);
-    this.weight.push(weight);
+    addEdge(this.edges, first.representative, second.representative, weight);
   }
 }

@@ -1,10 +1,11 @@
 import { forceCollide, forceLink, forceManyBody, forceSimulation } from "d3-force";
-import { DisjointSets } from "../../graph/disjoint-sets.ts";
-import { buildGraph } from "../../graph/graph.ts";
+import { addEdge, noEdges } from "../../graph/edge-list.ts";
+import { buildGraph, componentsOf, forEachLink } from "../../graph/graph.ts";
+import { groupBy, typicalWeight } from "../../graph/lists.ts";
 import type { Graph } from "../../graph/topology.ts";
-import { linkPairs } from "./drawn-links.ts";
+import { blankCoordinates } from "../coordinates.ts";
 import { pivotMds } from "./pivot-mds.ts";
-import { boundsOf, type Positions, separate, unplaced } from "./positions.ts";
+import { boundsOf, type Positions, separate } from "./positions.ts";
 
 /** The length of a link of median weight. d3-force's default strengths suit it. */
 const LINK_LENGTH = 30;
@@ -32,7 +33,7 @@ export function computePositions(graph: Graph): Positions {
   const gap = 1.5 * LINK_LENGTH;
   const area = drawings.reduce((sum, { bounds }) => sum + (bounds.width + gap) * (bounds.height + gap), 0);
   const rowWidth = Math.sqrt(area * ASPECT_RATIO);
-  const packed = unplaced(graph.nodeCount);
+  const packed = blankCoordinates(graph.nodeCount, false);
   let [left, top, rowHeight] = [0, 0, 0];
   for (const { nodes, positions, bounds } of drawings) {
     if (left > 0 && left + bounds.width > rowWidth) [left, top, rowHeight] = [0, top + rowHeight + gap, 0];
@@ -48,8 +49,7 @@ export function computePositions(graph: Graph): Positions {
 
 /** Heavier links are longer, but weights that span many orders of magnitude would leave clumps and voids. */
 function withDrawnLengths(graph: Graph): Graph {
-  const positive = graph.arcWeight.filter((weight) => weight > 0).sort();
-  const median = positive[positive.length >> 1] ?? 1;
+  const median = typicalWeight(graph.arcWeight);
   const lengthOf = (weight: number): number =>
     LINK_LENGTH * Math.max(0.4, Math.min(6, (weight / median) ** 0.7));
   return { ...graph, arcWeight: graph.arcWeight.map(lengthOf) };
@@ -57,30 +57,17 @@ function withDrawnLengths(graph: Graph): Graph {
 
 /** Node i of a component is `nodes[i]` of the graph. */
 function splitComponents(graph: Graph): { nodes: number[]; component: Graph }[] {
-  const { nodeCount, firstArc, arcHead, arcWeight } = graph;
-  const parts = new DisjointSets(nodeCount);
-  const pairs = linkPairs(graph);
-  for (let at = 0; at < pairs.length; at += 2) parts.union(pairs[at], pairs[at + 1]);
-  const nodesByPart = new Map<number, number[]>();
-  const rank = Int32Array.from({ length: nodeCount }, (_, node) => {
-    const nodes = nodesByPart.get(parts.find(node)) ?? [];
-    nodesByPart.set(parts.find(node), nodes);
-    return nodes.push(node) - 1;
-  });
-  return [...nodesByPart.values()]
-    .sort((first, second) => second.length - first.length)
-    .map((nodes) => {
-      const links = { from: [] as number[], to: [] as number[], weight: [] as number[] };
-      for (const node of nodes) {
-        for (let arc = firstArc[node]; arc < firstArc[node + 1]; arc++) {
-          if (arcHead[arc] < node) continue;
-          links.from.push(rank[node]);
-          links.to.push(rank[arcHead[arc]]);
-          links.weight.push(arcWeight[arc]);
-        }
-      }
-      return { nodes, component: buildGraph(nodes.length, links) };
-    });
+  const componentOf = componentsOf(graph);
+  const parts = [...groupBy(componentOf.keys(), (node) => componentOf[node]).values()];
+  const links = parts.map(noEdges);
+  const [partOf, rank] = [0, 1].map(() => new Int32Array(graph.nodeCount));
+  for (const [part, nodes] of parts.entries()) {
+    for (const [at, node] of nodes.entries()) [partOf[node], rank[node]] = [part, at];
+  }
+  forEachLink(graph, (from, to, weight) => addEdge(links[partOf[from]], rank[from], rank[to], weight));
+  return parts
+    .map((nodes, part) => ({ nodes, component: buildGraph(nodes.length, links[part]) }))
+    .sort((first, second) => second.nodes.length - first.nodes.length);
 }
 
 /** The overall shape, scaled so that links have their lengths on average. */
@@ -105,15 +92,10 @@ function sketch(component: Graph, pivotCount: number): Positions {
 }
 
 /** Opens up the clumps that the sketch leaves. d3-force draws its random numbers from a fixed seed. */
-function relax({ x, y }: Positions, { firstArc, arcHead, arcWeight }: Graph, tickCount: number): void {
+function relax({ x, y }: Positions, graph: Graph, tickCount: number): void {
   const bodies = Array.from(x, (_, node) => ({ x: x[node], y: y[node] }));
-  const springs = bodies.flatMap((source, node) =>
-    Array.from(arcHead.subarray(firstArc[node], firstArc[node + 1]), (head, at) => ({
-      source,
-      target: bodies[head],
-      length: arcWeight[firstArc[node] + at],
-    })).filter((_, at) => arcHead[firstArc[node] + at] > node),
-  );
+  const springs: { source: number; target: number; length: number }[] = [];
+  forEachLink(graph, (source, target, length) => springs.push({ source, target, length }));
   forceSimulation(bodies)
     .stop()
     .alphaDecay(1 - 0.005 ** (1 / tickCount))

@@ -1,5 +1,6 @@
 import { DisjointSets } from "../../graph/disjoint-sets.ts";
-import { buildGraph } from "../../graph/graph.ts";
+import { addEdge, noEdges } from "../../graph/edge-list.ts";
+import { buildGraph, forEachLink } from "../../graph/graph.ts";
 import type { Graph } from "../../graph/topology.ts";
 
 /** Beyond this, links hide each other and the nodes. */
@@ -18,12 +19,8 @@ export function drawnGraph(graph: Graph, isMatrix: boolean): Graph {
   const isDense = arcHead.length / 2 > Math.min(MAX_LINKS, MAX_LINKS_PER_NODE * nodeCount);
   if (!isDense && !(isMatrix && nodeCount > MAX_WHOLE_MATRIX_NODES)) return graph;
 
-  const links = { from: [] as number[], to: [] as number[], weight: [] as number[] };
-  const keep = (node: number, arc: number): void => {
-    links.from.push(node);
-    links.to.push(arcHead[arc]);
-    links.weight.push(arcWeight[arc]);
-  };
+  const links = noEdges();
+  const keep = (node: number, arc: number): void => addEdge(links, node, arcHead[arc], arcWeight[arc]);
   visitSpanningForest(graph, keep);
   const perNode = Math.max(0, Math.min(LIGHTEST_PER_NODE, Math.floor(MAX_LINKS / nodeCount) - 1));
   for (let node = 0; node < nodeCount; node++) {
@@ -45,7 +42,7 @@ function visitSpanningForest(graph: Graph, visit: (node: number, arc: number) =>
   const { nodeCount, firstArc, arcHead, arcWeight } = graph;
   const parts = new DisjointSets(nodeCount);
   for (let hasMerged = true; hasMerged; ) {
-    const partOf = Int32Array.from({ length: nodeCount }, (_, node) => parts.find(node));
+    const partOf = parts.roots();
     const exitArc = new Int32Array(nodeCount).fill(-1);
     const exitNode = new Int32Array(nodeCount);
     partOf.forEach((part, node) => {
@@ -66,15 +63,12 @@ function visitSpanningForest(graph: Graph, visit: (node: number, arc: number) =>
 }
 
 /** Each link once, as flat pairs of nodes. */
-export function linkPairs({ nodeCount, firstArc, arcHead }: Graph): Int32Array {
-  const pairs = new Int32Array(arcHead.length);
+export function linkPairs(graph: Graph): Int32Array {
+  const pairs = new Int32Array(graph.arcHead.length);
   let at = 0;
-  for (let node = 0; node < nodeCount; node++) {
-    for (let arc = firstArc[node]; arc < firstArc[node + 1]; arc++) {
-      if (arcHead[arc] < node) continue;
-      pairs[at++] = node;
-      pairs[at++] = arcHead[arc];
-    }
-  }
+  forEachLink(graph, (from, to) => {
+    pairs[at++] = from;
+    pairs[at++] = to;
+  });
   return pairs;
 }

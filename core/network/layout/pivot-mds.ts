@@ -1,4 +1,5 @@
 import { Dijkstra } from "../../graph/dijkstra.ts";
+import { placeOfLargest } from "../../graph/lists.ts";
 import { seededRandom } from "../../graph/random.ts";
 import type { Graph } from "../../graph/topology.ts";
 import type { Positions } from "./positions.ts";
@@ -44,10 +45,7 @@ function squaredPivotDistances(graph: Graph, pivotCount: number): Float64Array[]
       toNearestPivot[node] = Math.min(toNearestPivot[node], distances[node]);
       distances[node] **= 2;
     }
-    pivot = toNearestPivot.reduce(
-      (best, distance, node) => (distance > toNearestPivot[best] ? node : best),
-      0,
-    );
+    pivot = placeOfLargest(toNearestPivot);
     return distances;
   });
 }

@@ -13,10 +13,6 @@ export interface Bounds {
 
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
 
-export function unplaced(nodeCount: number): Positions {
-  return { x: new Float64Array(nodeCount).fill(Number.NaN), y: new Float64Array(nodeCount).fill(Number.NaN) };
-}
-
 /** Of the nodes that have a place. */
 export function boundsOf({ x, y }: Positions): Bounds {
   let [left, top, right, bottom] = [Infinity, Infinity, -Infinity, -Infinity];

@@ -1,15 +1,16 @@
+import { blankCoordinates } from "../coordinates.ts";
+import { RADIANS_PER_DEGREE } from "../great-circle.ts";
 import type { Coordinates } from "../network.ts";
-import { type Positions, unplaced } from "./positions.ts";
+import type { Positions } from "./positions.ts";
 
 /** Mercator's poles are infinitely far away. */
 const MAX_LATITUDE_DEGREES = 82;
 /** A network with no wider gap goes round the world, and looks best on the usual world map. */
 const LEAST_SEAM_GAP_DEGREES = 120;
-const RADIANS_PER_DEGREE = Math.PI / 180;
 
 /** The file's coordinates with north, or growing y, at the top. Longitude and latitude go through Mercator. */
 export function project({ geographic, x, y }: Coordinates): Positions {
-  const positions = unplaced(x.length);
+  const positions = blankCoordinates(x.length, false);
   const westernEdge = geographic ? findWesternEdge(x) : 0;
   for (let node = 0; node < x.length; node++) {
     if (!Number.isFinite(x[node]) || !Number.isFinite(y[node])) continue;

@@ -7,8 +7,8 @@ import { type LinkChanges, LinkJournal } from "../../tree/link-journal.ts";
 export type BaselineNetwork = Pick<NetworkIndex, "topology" | "metric">;
 
 /**
- * A tree that never reroutes: a join adds one path, and a leave prunes what no member needs. It has the
- * methods of a DynamicTree but, for speed, holds arrays as long as the network.
+ * A tree that never reroutes: a join adds one path, and a leave prunes what no member needs. Unlike a
+ * DynamicTree, it holds arrays as long as the network, for speed.
  */
 export abstract class PrunedTree {
   /** 1 for each node of the tree. */
@@ -28,16 +28,8 @@ export abstract class PrunedTree {
     this.neighbourBits = new Int32Array(nodeCount);
   }
 
-  get memberCount(): number {
-    return this.memberSet.size;
-  }
-
   get cost(): number {
     return this.journal.cost;
-  }
-
-  has(node: number): boolean {
-    return this.memberSet.has(node);
   }
 
   members(): number[] {
@@ -71,7 +63,7 @@ export abstract class PrunedTree {
     if (!isNodeNumber(node, this.isOnTree.length)) {
       throw new RangeError(`the network has no node number ${node}`);
     }
-    if (this.memberCount === 0) this.start(node);
+    if (this.memberSet.size === 0) this.start(node);
     else if (this.isOnTree[node] === 0) {
       const path = this.findPath(node);
       if (!path) throw new RangeError(`node number ${node} has no path to the members`);
@@ -86,8 +78,8 @@ export abstract class PrunedTree {
   /** Does nothing for a node that is no member. */
   leave(node: number): void {
     if (!this.memberSet.delete(node)) return;
-    if (this.memberCount === 0) this.mark(node, false);
-    for (let leaf = node; this.degree[leaf] === 1 && !this.has(leaf); ) {
+    if (this.memberSet.size === 0) this.mark(node, false);
+    for (let leaf = node; this.degree[leaf] === 1 && !this.memberSet.has(leaf); ) {
       const next = this.neighbourBits[leaf];
       this.changeLink(leaf, next, -1);
       this.mark(leaf, false);

@@ -1,6 +1,6 @@
-import { blankCoordinates } from "../../formats/coordinates.ts";
 import type { NetworkParts } from "../../formats/format.ts";
 import { GraphBuilder } from "../../formats/graph-builder.ts";
+import { blankCoordinates } from "../../network/coordinates.ts";
 import { InputError } from "../../protocol/errors.ts";
 import { numberedGraph } from "./shapes.ts";
 

@@ -1,8 +1,8 @@
-import { blankCoordinates } from "../../formats/coordinates.ts";
 import type { NetworkParts } from "../../formats/format.ts";
 import { GraphBuilder } from "../../formats/graph-builder.ts";
 import { DisjointSets } from "../../graph/disjoint-sets.ts";
 import { type Random, randomBelow, shuffle } from "../../graph/random.ts";
+import { blankCoordinates } from "../../network/coordinates.ts";
 import { numberedGraph } from "./shapes.ts";
 
 const CELL_SIDE = 100;

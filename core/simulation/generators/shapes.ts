@@ -1,7 +1,7 @@
-import { blankCoordinates } from "../../formats/coordinates.ts";
 import type { NetworkParts } from "../../formats/format.ts";
 import { GraphBuilder } from "../../formats/graph-builder.ts";
 import { type Random, randomBelow } from "../../graph/random.ts";
+import { blankCoordinates } from "../../network/coordinates.ts";
 import type { Coordinates } from "../../network/network.ts";
 import { NodeNames } from "../../network/node-names.ts";
 

@@ -1,3 +1,4 @@
+import { placeOfLargest } from "../../graph/lists.ts";
 import type { Clients } from "./clients.ts";
 
 const LEAF_SIZE = 12;
@@ -136,10 +137,4 @@ export class ReachTree {
     for (const half of ball.halves) half.parent = ball;
     return ball;
   }
-}
-
-export function placeOfLargest(values: ArrayLike<number>): number {
-  let best = 0;
-  for (let at = 1; at < values.length; at++) if (values[at] > values[best]) best = at;
-  return best;
 }

@@ -1,6 +1,7 @@
+import { placeOfLargest } from "../../graph/lists.ts";
 import type { Clients } from "./clients.ts";
 import { Placement } from "./placement.ts";
-import { placeOfLargest, type ReachTree } from "./reach-tree.ts";
+import type { ReachTree } from "./reach-tree.ts";
 
 const MOST_TRIES_PER_CLUSTER = 8;
 

@@ -5,7 +5,7 @@ import type { ReachTree } from "./reach-tree.ts";
 /** Up to this many centres, trying each is quicker than searching the tree. */
 const SCANNED_CENTER_COUNT = 64;
 
-export interface Swap {
+interface Swap {
   readonly slot: number;
   readonly gain: number;
 }

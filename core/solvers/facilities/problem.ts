@@ -1,5 +1,5 @@
 /** Where facilities may open, as parallel lists. A *site* is a position in them. */
-export interface Sites {
+interface Sites {
   readonly nodes: Int32Array;
   readonly costs: Float64Array;
 }

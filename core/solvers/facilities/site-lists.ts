@@ -1,3 +1,4 @@
+import { countBefore } from "../../graph/lists.ts";
 import { MinHeap } from "../../graph/min-heap.ts";
 import type { BallTree } from "./ball-tree.ts";
 import type { Effort } from "./effort.ts";
@@ -23,12 +24,7 @@ const FAR_SHARE = 0.6;
 function adjacentSites(rankOf: Int32Array, siteNodes: Int32Array): (node: number) => Int32Array {
   const byRank = siteNodes.map((_, site) => site).sort((a, b) => rankOf[siteNodes[a]] - rankOf[siteNodes[b]]);
   return (node) => {
-    let low = 0;
-    for (let high = byRank.length; low < high; ) {
-      const middle = (low + high) >>> 1;
-      if (rankOf[siteNodes[byRank[middle]]] < rankOf[node]) low = middle + 1;
-      else high = middle;
-    }
+    const low = countBefore(byRank.length, (at) => rankOf[siteNodes[byRank[at]]] < rankOf[node]);
     return byRank.subarray(Math.max(0, low - ADJACENT_SITES / 2), low + ADJACENT_SITES / 2);
   };
 }

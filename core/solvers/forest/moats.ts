@@ -1,5 +1,5 @@
+import type { EdgeList } from "../../graph/edge-list.ts";
 import { MinHeap } from "../../graph/min-heap.ts";
-import type { EdgeList } from "../edge-list.ts";
 
 /** An edge counts as paid for when this share of its weight, or of the time, is all that is left. */
 const WEIGHT_TOLERANCE = 1e-10;
@@ -18,7 +18,7 @@ interface Cluster {
   halves: MinHeap | null;
 }
 
-export interface Moats {
+interface Moats {
   /** The edges that were paid for. They form a forest that connects every pair, unless growth was stopped. */
   readonly paidEdges: number[];
   /** The sum of the moats' widths: a lower bound even on fractional forests in this graph. */

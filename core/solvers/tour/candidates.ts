@@ -1,8 +1,8 @@
+import { addEdge, edgesOf, noEdges } from "../../graph/edge-list.ts";
 import { buildGraph } from "../../graph/graph.ts";
 import type { Metric } from "../../graph/metric.ts";
 import type { Graph } from "../../graph/topology.ts";
 import type { Pseudospanner } from "../../index/hierarchy/pseudospanner.ts";
-import { addEdge, type EdgeList, edgesOf } from "../edge-list.ts";
 import { nearestLists } from "../nearest-lists.ts";
 import type { Price } from "./prices.ts";
 
@@ -33,7 +33,7 @@ export function findCandidates(
 ): Candidates | null {
   const stopCount = spanner.nodes.length;
   const nearest = nearestLists(spanner, metric, POOLED_NEAREST_COUNT);
-  const pool: EdgeList = { from: [], to: [], weight: [] };
+  const pool = noEdges();
   const offer = (from: number, to: number): void => addEdge(pool, from, to, price(from, to));
 
   /** Walks from a stop over nearest lists for as long as that leads closer to the target. */

@@ -1,7 +1,7 @@
 import { DisjointSets } from "../../graph/disjoint-sets.ts";
+import { addEdge, type EdgeList, edgesOf, lightestFirst, noEdges } from "../../graph/edge-list.ts";
 import type { Hierarchy } from "../../index/hierarchy/hierarchy.ts";
 import { buildPseudospanner } from "../../index/hierarchy/pseudospanner.ts";
-import { addEdge, type EdgeList, edgesOf, lightestFirst } from "../edge-list.ts";
 import type { Candidates } from "./candidates.ts";
 import type { Price } from "./prices.ts";
 
@@ -20,7 +20,7 @@ export function greedyTour(
   mustStop: () => boolean,
 ): Int32Array {
   const paths = new Paths(nodes.length);
-  const legs: EdgeList = { from: [], to: [], weight: [] };
+  const legs = noEdges();
   for (let stop = 0; stop < nodes.length; stop++) {
     for (let at = candidates.first[stop]; at < candidates.first[stop + 1]; at++) {
       addEdge(legs, stop, candidates.stop[at], candidates.price[at]);

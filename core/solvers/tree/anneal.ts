@@ -1,3 +1,4 @@
+import { typicalWeight } from "../../graph/lists.ts";
 import { type Random, randomBelow, seededRandom } from "../../graph/random.ts";
 import { PathSearch } from "./path-search.ts";
 import { RejoinMove } from "./rejoin-move.ts";
@@ -77,8 +78,7 @@ function typicalRouteWeight(tree: TrialTree): number {
       for (let node = parent[anchor]; node >= 0 && !isAnchor(node); node = parent[node]) sum += weight[node];
       return sum;
     });
-  const sorted = Float64Array.from(weights.filter((sum) => sum > 0)).sort();
-  return sorted.length > 0 ? sorted[sorted.length >> 1] : 0;
+  return typicalWeight(Float64Array.from(weights), 0);
 }
 
 /** The end of a short random walk. */

@@ -1,3 +1,4 @@
+import { addEdge, noEdges } from "../../graph/edge-list.ts";
 import { buildGraph } from "../../graph/graph.ts";
 import { MinHeap } from "../../graph/min-heap.ts";
 import type { Graph, NodeLink } from "../../graph/topology.ts";
@@ -123,15 +124,12 @@ export class Region {
 
   private contractChains(): Graph {
     const { firstArc, arcHead } = this.network;
-    const chains: Record<"from" | "to" | "weight", number[]> = { from: [], to: [], weight: [] };
+    const chains = noEdges();
     this.junctionNodes.forEach((node, junction) => {
       for (let arc = firstArc[node]; arc < firstArc[node + 1]; arc++) {
         if (!this.isKept(arcHead[arc])) continue;
         const end = this.followChain(node, arc);
-        if (end >= junction) continue;
-        chains.from.push(junction);
-        chains.to.push(end);
-        chains.weight.push(this.chainWeight);
+        if (end < junction) addEdge(chains, junction, end, this.chainWeight);
       }
     });
     return buildGraph(this.junctionNodes.length, chains);

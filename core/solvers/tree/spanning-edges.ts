@@ -1,4 +1,5 @@
 import { DisjointSets } from "../../graph/disjoint-sets.ts";
+import { addEdge, noEdges } from "../../graph/edge-list.ts";
 import { buildGraph } from "../../graph/graph.ts";
 import type { Metric } from "../../graph/metric.ts";
 import { MinHeap } from "../../graph/min-heap.ts";
@@ -143,7 +144,7 @@ export function spanningEdges(
   const { hierarchy } = index;
   const parts = new DisjointSets(members.length);
   const heap = new MinHeap();
-  const chosen: Record<"from" | "to" | "weight", number[]> = { from: [], to: [], weight: [] };
+  const chosen = noEdges();
   for (let level = 0; chosen.from.length < members.length - 1; level++) {
     const edges = edgesBetweenParts(index, levels, level, parts);
     for (let at = 0; at < edges.length; at += EDGE_LENGTH) {
@@ -158,10 +159,7 @@ export function spanningEdges(
     while (heap.size > 0) {
       const weight = heap.topPriority;
       const at = heap.pop();
-      if (!parts.union(edges[at], edges[at + 1])) continue;
-      chosen.from.push(edges[at]);
-      chosen.to.push(edges[at + 1]);
-      chosen.weight.push(weight);
+      if (parts.union(edges[at], edges[at + 1])) addEdge(chosen, edges[at], edges[at + 1], weight);
     }
   }
   return buildGraph(members.length, chosen);

@@ -1,4 +1,4 @@
-import { MinHeap } from "../../graph/min-heap.ts";
+import { visitSpanningTree } from "../../graph/spanning-tree.ts";
 import type { Graph } from "../../graph/topology.ts";
 
 /** A tree in a graph whose first nodes are the members, as parent pointers. Changes can be taken back. */
@@ -25,27 +25,14 @@ export class TrialTree {
 
   /** Starts as the pruned minimum spanning tree of the nodes below `spannedCount`, which must be connected. */
   constructor(graph: Graph, memberCount: number, spannedCount: number) {
-    const { nodeCount, firstArc, arcHead, arcWeight } = graph;
+    const { nodeCount } = graph;
     this.graph = graph;
     this.memberCount = memberCount;
     this.parent = new Int32Array(nodeCount).fill(-1);
     this.weight = new Float64Array(nodeCount);
     this.degree = new Int32Array(nodeCount);
     this.neighbourBits = new Int32Array(nodeCount);
-    const gap = new Float64Array(spannedCount).fill(Infinity);
-    const heap = new MinHeap();
-    for (heap.push(0, 0); heap.size > 0; ) {
-      const node = heap.pop();
-      if (gap[node] < 0) continue;
-      gap[node] = -1;
-      for (let arc = firstArc[node]; arc < firstArc[node + 1]; arc++) {
-        const head = arcHead[arc];
-        if (head >= spannedCount || arcWeight[arc] >= gap[head]) continue;
-        gap[head] = arcWeight[arc];
-        this.write(head, node, arcWeight[arc]);
-        heap.push(head, arcWeight[arc]);
-      }
-    }
+    visitSpanningTree(graph, spannedCount, (node, parent, weight) => this.write(node, parent, weight));
     for (let node = memberCount; node < spannedCount; node++) this.prune(node);
     this.keep();
   }

@@ -1,3 +1,4 @@
+import { append } from "../../graph/lists.ts";
 import { eachOf, ITEMS_PER_PAUSE, type Pausing } from "../../graph/pausing.ts";
 import type { NodeLink } from "../../graph/topology.ts";
 import type { Route } from "./anchor.ts";
@@ -9,9 +10,8 @@ import type { Route } from "./anchor.ts";
 export function* splitIntoRoutes(members: readonly number[], links: readonly NodeLink[]): Pausing<Route[]> {
   const linksAt = new Map<number, NodeLink[]>(members.map((member) => [member, []]));
   yield* eachOf(links, (link) => {
-    for (const end of [link[0], link[1]]) {
-      if (!linksAt.get(end)?.push(link)) linksAt.set(end, [link]);
-    }
+    append(linksAt, link[0], link);
+    append(linksAt, link[1], link);
   });
   const memberSet = new Set(members);
   const reached = new Set(members.slice(0, 1));

@@ -15,7 +15,7 @@ const MOST_SETS_OF_EARLY_SWEEP = 4096;
 const ALLOWANCE = 12;
 
 /** The edges of about one weight: those heavy at `level`, but light one level up. */
-export interface Band {
+interface Band {
   /** -1 stands for the level of distance zero, at which any weight is heavy. */
   readonly level: number;
   readonly edges: Edge[];

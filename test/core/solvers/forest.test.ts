@@ -1,9 +1,9 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { DisjointSets } from "../../../core/graph/disjoint-sets.ts";
+import { edgesOf } from "../../../core/graph/edge-list.ts";
 import { randomBelow, seededRandom } from "../../../core/graph/random.ts";
 import { buildIndex } from "../../../core/index/network-index.ts";
-import { edgesOf } from "../../../core/solvers/edge-list.ts";
 import { growMoats } from "../../../core/solvers/forest/moats.ts";
 import { solveForest } from "../../../core/solvers/forest.ts";
 import { DisconnectedQuery } from "../../../core/solvers/query.ts";

@@ -1,4 +1,5 @@
-import type { Graph } from "../graph/topology.ts";
+import { forEachLink } from "./graph.ts";
+import type { Graph } from "./topology.ts";
 
 /** Edge i joins from[i] and to[i]. */
 export interface EdgeList {
@@ -7,14 +8,14 @@ export interface EdgeList {
   readonly weight: number[];
 }
 
+export function noEdges(): EdgeList {
+  return { from: [], to: [], weight: [] };
+}
+
 /** Each edge of a graph once. */
-export function edgesOf({ nodeCount, firstArc, arcHead, arcWeight }: Graph): EdgeList {
-  const edges: EdgeList = { from: [], to: [], weight: [] };
-  for (let node = 0; node < nodeCount; node++) {
-    for (let arc = firstArc[node]; arc < firstArc[node + 1]; arc++) {
-      if (arcHead[arc] > node) addEdge(edges, node, arcHead[arc], arcWeight[arc]);
-    }
-  }
+export function edgesOf(graph: Graph): EdgeList {
+  const edges = noEdges();
+  forEachLink(graph, (from, to, weight) => addEdge(edges, from, to, weight));
   return edges;
 }
 

@@ -1,4 +1,4 @@
-import type { Coordinates } from "../network/network.ts";
+import type { Coordinates } from "./network.ts";
 
 /** Coordinates in which no node has a position yet. */
 export function blankCoordinates(nodeCount: number, geographic: boolean): Coordinates {
