@@ -30,14 +30,12 @@ type FacilitiesParams = CheckedParams<"solve.facilities">;
 
 /** Answers queries as the wire words them, for the daemon and the offline command alike. */
 export class NamedQueries {
-  private readonly network: QueryNetwork;
-  private readonly index: NetworkIndex;
   private openingCosts: OpeningCosts | undefined;
 
-  constructor(network: QueryNetwork, index: NetworkIndex) {
-    this.network = network;
-    this.index = index;
-  }
+  constructor(
+    private readonly network: QueryNetwork,
+    private readonly index: NetworkIndex,
+  ) {}
 
   /** Throws UNKNOWN_NODE, UNREACHABLE, or an `InputError` for parameters that do not go together. */
   solve(query: NamedQuery, shouldStop?: () => boolean): NamedResult {

@@ -2,12 +2,13 @@ import type { Hierarchy } from "../index/hierarchy/hierarchy.ts";
 
 /** What it costs to open a facility at each node. Prepared once for a hierarchy, in linear time. */
 export class OpeningCosts {
-  readonly hierarchy: Hierarchy;
-  private readonly costByNode: Float64Array;
   private readonly cheapestBySet: Int32Array;
 
   /** A cost of Infinity means that the node may not open. The array is not copied, and must not change. */
-  constructor(hierarchy: Hierarchy, costByNode: Float64Array) {
+  constructor(
+    readonly hierarchy: Hierarchy,
+    private readonly costByNode: Float64Array,
+  ) {
     const { leafOf, leader, parent, setCount } = hierarchy;
     // Leaders win ties, since they lie in the middle of their sets.
     const cheapest = leader.slice();
@@ -21,8 +22,6 @@ export class OpeningCosts {
       if (above >= 0 && costByNode[cheapest[set]] < costByNode[cheapest[above]])
         cheapest[above] = cheapest[set];
     }
-    this.hierarchy = hierarchy;
-    this.costByNode = costByNode;
     this.cheapestBySet = cheapest;
   }
 

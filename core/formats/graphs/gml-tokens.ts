@@ -20,10 +20,12 @@ export class GmlTokens {
   value = "";
   line: number;
   private at: number;
-  private readonly source: Source;
 
-  constructor(source: Source, start: number, line: number) {
-    this.source = source;
+  constructor(
+    private readonly source: Source,
+    start: number,
+    line: number,
+  ) {
     this.at = start;
     this.line = line;
   }

@@ -12,13 +12,14 @@ const OPENING = /(?=graph\s*\[)(?<=^(?:[^#\n]{0,200}\s)?)graph\s*\[\s*(?:[#\]]|\
 const KEY = /^[\p{L}_]/u;
 
 class GmlReader {
-  private readonly source: Source;
   private readonly tokens: GmlTokens;
   private readonly map: MapBuilder;
 
-  constructor(source: Source, weightName: string | undefined) {
+  constructor(
+    private readonly source: Source,
+    weightName: string | undefined,
+  ) {
     const { start, line } = skipTitle(source, OPENING, '"graph ["');
-    this.source = source;
     this.tokens = new GmlTokens(source, start, line);
     this.map = new MapBuilder(source, weightName);
   }

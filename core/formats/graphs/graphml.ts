@@ -24,7 +24,6 @@ interface Element {
 const TEXT_ELEMENTS = new Set(["data", "default", "nodelabel"]);
 
 class GraphmlReader {
-  private readonly source: Source;
   private readonly map: MapBuilder;
   /** It knows XML's five entities and character references. It never expands others or fetches anything. */
   private readonly parser = new SaxesParser();
@@ -33,8 +32,10 @@ class GraphmlReader {
   private linesAbove = 0;
   private hasGraph = false;
 
-  constructor(source: Source, weightName: string | undefined) {
-    this.source = source;
+  constructor(
+    private readonly source: Source,
+    weightName: string | undefined,
+  ) {
     this.map = new MapBuilder(source, weightName);
   }
 

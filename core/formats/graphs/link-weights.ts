@@ -47,13 +47,11 @@ export class LinkWeights {
   private readonly columns = new Map<string, Column>();
   /** Files edited by hand spell one attribute in several letter cases. */
   private readonly nameByLowerCase = new Map<string, string>();
-  private readonly source: Source;
-  private readonly wanted: string | undefined;
 
-  constructor(source: Source, wanted: string | undefined) {
-    this.source = source;
-    this.wanted = wanted;
-  }
+  constructor(
+    private readonly source: Source,
+    private readonly wanted: string | undefined,
+  ) {}
 
   set(link: number, name: string, value: string): void {
     if (NO_VALUE.test(value) || IDENTIFIER.test(name)) return;

@@ -20,7 +20,6 @@ const MAX_LINK_COUNT = 16_000_000;
 export class MapBuilder {
   isDirected = false;
   nodeCount = 0;
-  private readonly source: Source;
   private readonly ids = new IdSlots();
   private readonly isDeclaredBySlot: boolean[] = [];
   private readonly labelBySlot: string[] = [];
@@ -30,8 +29,10 @@ export class MapBuilder {
   private readonly toSlots: number[] = [];
   private readonly linkLines: number[] = [];
 
-  constructor(source: Source, weightName: string | undefined) {
-    this.source = source;
+  constructor(
+    private readonly source: Source,
+    weightName: string | undefined,
+  ) {
     this.weights = new LinkWeights(source, weightName);
   }
 

@@ -13,7 +13,6 @@ const SNIFFED_LENGTH = 65_536;
 const OPENING = /^[ \t]*(33D32945[ \t]+STP[ \t]+File|SECTION[ \t]+(Graph|Comments?)[ \t]*$)/im;
 
 class StpReader {
-  private readonly source: Source;
   private readonly links = new GraphBuilder();
   private coordinates: Coordinates | null = null;
   private nodeCount = 0;
@@ -23,9 +22,7 @@ class StpReader {
   private section = "";
   private ended = false;
 
-  constructor(source: Source) {
-    this.source = source;
-  }
+  constructor(private readonly source: Source) {}
 
   read(): NetworkParts {
     const { source, links, declared } = this;

@@ -9,18 +9,16 @@ import { Measurements, measurementIn } from "./measurements.ts";
 
 /** Nodes get their slots in the order of the columns. */
 class MatrixReader {
-  private readonly source: Source;
-  private readonly layout: MatrixLayout;
   private readonly ids = new IdSlots();
   private readonly entries = new Measurements();
   private readonly slotsWithRow = new Set<number>();
   private readonly rowIds = new Set<string>();
   private size = 0;
 
-  constructor(source: Source, layout: MatrixLayout) {
-    this.source = source;
-    this.layout = layout;
-  }
+  constructor(
+    private readonly source: Source,
+    private readonly layout: MatrixLayout,
+  ) {}
 
   read(): NetworkParts {
     const { source, layout } = this;

@@ -29,14 +29,12 @@ export class Row {
   private text = "";
   private readonly starts: number[] = [];
   private readonly ends: number[] = [];
-  private readonly source: Source;
-  private readonly delimiter: Delimiter;
   private decimalMark = "";
 
-  constructor(source: Source, delimiter: Delimiter) {
-    this.source = source;
-    this.delimiter = delimiter;
-  }
+  constructor(
+    private readonly source: Source,
+    private readonly delimiter: Delimiter,
+  ) {}
 
   begin(text: string, line: number): void {
     this.text = text;

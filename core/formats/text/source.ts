@@ -9,13 +9,14 @@ const ACCENT_RUN = new RegExp(`[\\p{M}\ufeff]{2,${MAX_ACCENT_RUN + 1}}`, "gu");
 
 /** A file as text, with what is needed to report on it. Every reader starts from one. */
 export class Source {
-  readonly fileName: string;
   /** Without a byte-order mark, with accents composed, and with every line end as "\n". */
   readonly text: string;
   readonly warnings: string[] = [];
 
-  constructor(bytes: Uint8Array, fileName: string) {
-    this.fileName = fileName;
+  constructor(
+    bytes: Uint8Array,
+    readonly fileName: string,
+  ) {
     if (bytes.length > MAX_FILE_BYTES) {
       throw this.error(`the file has ${bytes.length} bytes, and the limit is ${MAX_FILE_BYTES}`);
     }

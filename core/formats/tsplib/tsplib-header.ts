@@ -16,12 +16,9 @@ export function isHeaderKeyword(keyword: string): boolean {
 
 /** The `KEYWORD : value` lines of a TSPLIB file. Each getter refuses a value that is missing or not supported. */
 export class TsplibHeader {
-  private readonly source: Source;
   private readonly entries = new Map<string, { value: string; line: number }>();
 
-  constructor(source: Source) {
-    this.source = source;
-  }
+  constructor(private readonly source: Source) {}
 
   set(keyword: string, text: string, line: number): void {
     if (!DECISIVE.includes(keyword)) return;

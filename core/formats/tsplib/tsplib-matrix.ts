@@ -38,8 +38,6 @@ export class MatrixSection {
   readonly unit = "weights";
   readonly expectedCount: number;
   count = 0;
-  private readonly layout: Layout;
-  private readonly nodeCount: number;
   private readonly arcWeight: Float64Array;
   /** The place of the last entry. */
   private from = 0;
@@ -47,9 +45,10 @@ export class MatrixSection {
   private nonZeroDiagonalCount = 0;
   private readonly asymmetric = { count: 0, first: "" };
 
-  constructor(layout: Layout, nodeCount: number) {
-    this.layout = layout;
-    this.nodeCount = nodeCount;
+  constructor(
+    private readonly layout: Layout,
+    private readonly nodeCount: number,
+  ) {
     this.expectedCount = entryCount(layout, nodeCount);
     this.arcWeight = new Float64Array(nodeCount * (nodeCount - 1));
     this.to = this.firstColumn() - 1;

@@ -4,14 +4,15 @@ import type { Row } from "../text/row.ts";
 
 /** Takes the rows of a NODE_COORD_SECTION or a DISPLAY_DATA_SECTION, in any order. */
 export class PositionSection {
-  readonly name: string;
   readonly unit = "nodes";
   readonly expectedCount: number;
   readonly coordinates: Coordinates;
   count = 0;
 
-  constructor(name: string, nodeCount: number) {
-    this.name = name;
+  constructor(
+    readonly name: string,
+    nodeCount: number,
+  ) {
     this.expectedCount = nodeCount;
     this.coordinates = blankCoordinates(nodeCount, false);
   }

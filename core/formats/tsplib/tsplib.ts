@@ -50,7 +50,6 @@ function matches({ text }: Source): boolean {
 }
 
 class TsplibReader {
-  private readonly source: Source;
   private readonly header: TsplibHeader;
   private matrix: MatrixSection | null = null;
   private positions: PositionSection | null = null;
@@ -62,8 +61,7 @@ class TsplibReader {
   private hasIgnoredLine = false;
   private ended = false;
 
-  constructor(source: Source) {
-    this.source = source;
+  constructor(private readonly source: Source) {
     this.header = new TsplibHeader(source);
   }
 

@@ -106,13 +106,14 @@ class RowSearch {
 }
 
 export class AllPairsMetric implements Metric {
-  private readonly graph: Graph;
   private readonly nodeCount: number;
   private readonly distances: LengthArray;
   private readonly next: IndexArray;
 
-  constructor(graph: Graph, data: AllPairsData) {
-    this.graph = graph;
+  constructor(
+    private readonly graph: Graph,
+    data: AllPairsData,
+  ) {
     this.nodeCount = graph.nodeCount;
     this.distances = data.distance;
     this.next = data.next;

@@ -60,7 +60,6 @@ const NO_ENTRIES = new Float64Array(0);
 class LabelBuilder {
   entryCount = 0;
   comparisonCount = 0;
-  private readonly graph: Graph;
   private readonly labels: Float64Array[];
   /** How many numbers of each label are in use. */
   private readonly used: Int32Array;
@@ -70,9 +69,8 @@ class LabelBuilder {
   private fitsFloat32 = true;
   private maxStep = 0;
 
-  constructor(graph: Graph) {
+  constructor(private readonly graph: Graph) {
     const { nodeCount } = graph;
-    this.graph = graph;
     this.labels = Array.from({ length: nodeCount }, () => NO_ENTRIES);
     this.used = new Int32Array(nodeCount);
     this.toHub = new Float64Array(nodeCount).fill(Infinity);

@@ -33,8 +33,6 @@ const CANCELLATION_RATIO = 2 ** -12;
 const NEGLIGIBLE_RATIO = 2 ** -36;
 
 export class LabelMetric implements Metric {
-  private readonly graph: Graph;
-  private readonly data: LabelData;
   private readonly skeleton: Skeleton;
   private readonly piece: Int32Array;
   private readonly query: LabelQuery;
@@ -44,10 +42,11 @@ export class LabelMetric implements Metric {
   private readonly walk: number[] = [];
   private walkLength = 0;
 
-  constructor(graph: Graph, data: LabelData) {
+  constructor(
+    private readonly graph: Graph,
+    private readonly data: LabelData,
+  ) {
     const { sumsAreExact, lightest } = summarizeWeights(graph);
-    this.graph = graph;
-    this.data = data;
     this.skeleton = data.skeleton;
     this.piece = data.piece;
     this.query = new LabelQuery(data.labels, data.exits);

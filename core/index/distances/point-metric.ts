@@ -16,11 +16,7 @@ type Distance = (from: number, to: number) => number;
 
 /** Every distance is computed, and every path is one link, even where rounding makes a detour shorter. */
 class PointMetric implements Metric {
-  readonly distance: Distance;
-
-  constructor(distance: Distance) {
-    this.distance = distance;
-  }
+  constructor(readonly distance: Distance) {}
 
   path(from: number, to: number): number[] {
     return from === to ? [from] : [from, to];

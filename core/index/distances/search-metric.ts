@@ -6,7 +6,6 @@ import { summarizeWeights, weightOfLink } from "./weights.ts";
 
 /** Exact distances without an index, by a search from both ends. For graphs whose labels do not fit. */
 export class SearchMetric implements Metric {
-  private readonly graph: Graph;
   private readonly forward: Dijkstra;
   private readonly backward: Dijkstra;
   private readonly sumsAreExact: boolean;
@@ -17,8 +16,7 @@ export class SearchMetric implements Metric {
   private best = Infinity;
   private middle = -1;
 
-  constructor(graph: Graph) {
-    this.graph = graph;
+  constructor(private readonly graph: Graph) {
     this.forward = new Dijkstra(graph);
     this.backward = new Dijkstra(graph);
     this.sumsAreExact = summarizeWeights(graph).sumsAreExact;

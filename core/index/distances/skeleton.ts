@@ -99,13 +99,12 @@ class ChainTracer {
   readonly firstPlace = [0];
   /** One link between junctions for each chain. */
   readonly links = noEdges();
-  private readonly graph: Graph;
-  private readonly treeParent: Int32Array;
 
-  constructor(graph: Graph, treeParent: Int32Array) {
+  constructor(
+    private readonly graph: Graph,
+    private readonly treeParent: Int32Array,
+  ) {
     const { nodeCount } = graph;
-    this.graph = graph;
-    this.treeParent = treeParent;
     this.junctionOf = new Int32Array(nodeCount).fill(-1);
     this.placeOf = new Int32Array(nodeCount).fill(-1);
     this.chainOf = new Int32Array(nodeCount);

@@ -26,11 +26,12 @@ export const PREFIX_LENGTH = CHECKSUM_AT;
 /** Why bytes cannot serve as a network's index. Only a `foreign` or `newer` file is worth keeping. */
 export class UnusableIndexError extends Error {
   override readonly name = "UnusableIndexError";
-  readonly fault: "foreign" | "newer" | "stale" | "damaged";
 
-  constructor(fault: UnusableIndexError["fault"], message: string) {
+  constructor(
+    readonly fault: "foreign" | "newer" | "stale" | "damaged",
+    message: string,
+  ) {
     super(message);
-    this.fault = fault;
   }
 }
 

@@ -8,14 +8,12 @@ import type { BallSearch } from "./nets.ts";
  */
 export class GraphBalls implements BallSearch {
   readonly order: Int32Array;
-  private readonly graph: Graph;
   private readonly heap = new MinHeap();
   /** By node: the nearest centre of this level so far, and the distance to it. */
   private readonly nearestCentre: Int32Array;
   private readonly nearestDistance: Float64Array;
 
-  constructor(graph: Graph) {
-    this.graph = graph;
+  constructor(private readonly graph: Graph) {
     this.order = byFallingDegree(graph);
     this.nearestCentre = new Int32Array(graph.nodeCount);
     this.nearestDistance = new Float64Array(graph.nodeCount);

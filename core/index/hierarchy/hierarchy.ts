@@ -15,7 +15,6 @@ export interface HierarchyData extends SetTree, Meetings {
 
 /** Queries on a hierarchy. It owns scratch space, so each thread needs its own; `SetTree` explains the arrays. */
 export class Hierarchy {
-  readonly data: HierarchyData;
   readonly reach: number;
   readonly roundingAllowance: number;
   readonly setCount: number;
@@ -39,8 +38,7 @@ export class Hierarchy {
   readonly found: Int32Array;
   private readonly span: number;
 
-  constructor(data: HierarchyData) {
-    this.data = data;
+  constructor(readonly data: HierarchyData) {
     this.reach = data.reach;
     this.roundingAllowance = data.roundingAllowance ?? 0;
     this.setCount = data.level.length;

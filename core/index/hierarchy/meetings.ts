@@ -36,13 +36,10 @@ const HOSTS_PER_REPORT = 4096;
 export class MeetingFinder {
   private readonly tree: SetTree;
   private readonly eldestDistance: Float64Array;
-  private readonly metric: Metric;
-  private readonly reach: number;
   private readonly span: number;
   private readonly lists: MeetingListsBuilder;
   /** Null for points, which are doubling and need no cap. */
   private readonly nearestFirst: Dijkstra | null;
-  private readonly hostQuota: number;
   private readonly totalQuota: number;
   private cappedLevel = NEVER_CAPPED;
   /** The last level at which the hosts now being served are alive. */
@@ -59,19 +56,16 @@ export class MeetingFinder {
   constructor(
     { tree, eldestDistance }: Families,
     topology: Topology,
-    metric: Metric,
-    reach: number,
-    hostQuota: number,
+    private readonly metric: Metric,
+    private readonly reach: number,
+    private readonly hostQuota: number,
   ) {
     this.tree = tree;
     this.eldestDistance = eldestDistance;
-    this.metric = metric;
-    this.reach = reach;
     this.span = meetingSpan(reach);
     this.lists = new MeetingListsBuilder(tree.level.length);
     this.nearestFirst = topology.kind === "graph" ? new Dijkstra(topology) : null;
     this.ledSet = new Int32Array(topology.kind === "graph" ? topology.nodeCount : 0).fill(-1);
-    this.hostQuota = hostQuota;
     // Several times what a map needs. A small network may be dense, since that costs little.
     this.totalQuota = (reach + 4) ** 2 * Math.max(topology.nodeCount, 8192);
   }

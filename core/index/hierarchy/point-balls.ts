@@ -14,7 +14,6 @@ const BUCKET_SIZE = 6;
  */
 export class PointBalls implements BallSearch {
   readonly order: Int32Array;
-  private readonly metric: Metric;
   private readonly random = seededRandom(1);
   private points: Int32Array;
   /** At a range's start, the distance from its vantage that parts the halves. */
@@ -25,8 +24,10 @@ export class PointBalls implements BallSearch {
   private readonly pendingRanges = new Int32Array(128);
   private readonly pendingBounds = new Float64Array(64);
 
-  constructor(nodeCount: number, metric: Metric) {
-    this.metric = metric;
+  constructor(
+    nodeCount: number,
+    private readonly metric: Metric,
+  ) {
     this.points = new Int32Array(nodeCount).map((_, node) => node);
     this.split = new Float64Array(nodeCount);
     this.isCandidate = new Uint8Array(nodeCount);

@@ -63,13 +63,13 @@ export function withExactWeights({ nodes, graph, stretch }: Pseudospanner, metri
 
 class EdgeFinder {
   readonly edges = noEdges();
-  private readonly hierarchy: Hierarchy;
-  private readonly nodes: Int32Array;
   private pairsLeft: number;
 
-  constructor(hierarchy: Hierarchy, nodes: Int32Array, mostPairs: number) {
-    this.hierarchy = hierarchy;
-    this.nodes = nodes;
+  constructor(
+    private readonly hierarchy: Hierarchy,
+    private readonly nodes: Int32Array,
+    mostPairs: number,
+  ) {
     this.pairsLeft = mostPairs;
   }
 

@@ -8,7 +8,6 @@ import type { Graph, NodeLink } from "../../graph/topology.ts";
  * it used, then pruning. Scratch space is allocated once, so a call costs about one full Dijkstra search.
  */
 export class Mehlhorn {
-  private readonly graph: Graph;
   private readonly heap = new MinHeap();
   private readonly search: Dijkstra;
   /** For each node: the position of the nearest member. */
@@ -17,8 +16,7 @@ export class Mehlhorn {
   private readonly state: Uint8Array;
   private readonly childCount: Int32Array;
 
-  constructor(graph: Graph) {
-    this.graph = graph;
+  constructor(private readonly graph: Graph) {
     this.search = new Dijkstra(graph);
     this.region = new Int32Array(graph.nodeCount);
     this.state = new Uint8Array(graph.nodeCount);

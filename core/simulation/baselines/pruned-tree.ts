@@ -13,16 +13,14 @@ export type BaselineNetwork = Pick<NetworkIndex, "topology" | "metric">;
 export abstract class PrunedTree {
   /** 1 for each node of the tree. */
   protected readonly isOnTree: Uint8Array;
-  private readonly network: BaselineNetwork;
   private readonly memberSet = new Set<number>();
   private readonly journal = new LinkJournal();
   private readonly degree: Int32Array;
   /** The exclusive or of each node's neighbours in the tree, which at a leaf is the only one. */
   private readonly neighbourBits: Int32Array;
 
-  constructor(network: BaselineNetwork) {
+  constructor(private readonly network: BaselineNetwork) {
     const { nodeCount } = network.topology;
-    this.network = network;
     this.isOnTree = new Uint8Array(nodeCount);
     this.degree = new Int32Array(nodeCount);
     this.neighbourBits = new Int32Array(nodeCount);

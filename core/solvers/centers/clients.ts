@@ -25,10 +25,14 @@ export class Clients {
   private nextStopCheck = 0;
   private readonly metric: Metric;
   private readonly stepsPerDistance: number;
-  private readonly shouldStop?: () => boolean;
 
   /** Throws unless `k` centres can serve the nodes. */
-  constructor(index: NetworkIndex, nodes: ArrayLike<number>, k: number, shouldStop?: () => boolean) {
+  constructor(
+    index: NetworkIndex,
+    nodes: ArrayLike<number>,
+    k: number,
+    private readonly shouldStop?: () => boolean,
+  ) {
     const { hierarchy, topology } = index;
     const distinct = [...new Set(Array.from(nodes))];
     distinct.sort((a, b) => hierarchy.rootOf(a) - hierarchy.rootOf(b) || a - b);
@@ -43,7 +47,6 @@ export class Clients {
     this.islandStart.push(this.count);
     this.roundingAllowance = hierarchy.roundingAllowance;
     this.metric = index.metric;
-    this.shouldStop = shouldStop;
     const isLargeGraph = topology.kind === "graph" && topology.nodeCount > LARGE_GRAPH_NODE_COUNT;
     this.stepsPerDistance = isLargeGraph ? LARGE_GRAPH_DISTANCE_STEPS : 1;
   }

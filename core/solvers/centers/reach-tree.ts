@@ -19,7 +19,6 @@ class Ball {
 
 /** A ball tree for each island. Every client has a reach, and a search finds the clients that reach a given one. */
 export class ReachTree {
-  readonly clients: Clients;
   /** The results of the last search. */
   readonly found: Int32Array;
   readonly foundDistance: Float64Array;
@@ -31,9 +30,8 @@ export class ReachTree {
   /** Rounding bends each of a triangle's three sides. */
   private readonly slack: number;
 
-  constructor(clients: Clients) {
+  constructor(readonly clients: Clients) {
     const { count, islandStart } = clients;
-    this.clients = clients;
     this.found = new Int32Array(count);
     this.foundDistance = new Float64Array(count);
     this.reach = new Float64Array(count).fill(Infinity);

@@ -20,7 +20,6 @@ export class SwapPrices {
   readonly distance: Float64Array;
   /** The clients whose nearest centre the last swap changed. */
   readonly moved: number[] = [];
-  private readonly tree: ReachTree;
   private readonly clients: Clients;
   private readonly slot: Int32Array;
   private readonly secondSlot: Int32Array;
@@ -35,10 +34,12 @@ export class SwapPrices {
   private readonly changedSlots = new Set<number>();
 
   /** Incomplete, and not to be used, if the query is stopped meanwhile. */
-  constructor(tree: ReachTree, { centers }: Placement) {
+  constructor(
+    private readonly tree: ReachTree,
+    { centers }: Placement,
+  ) {
     const { clients } = tree;
     const { count } = clients;
-    this.tree = tree;
     this.clients = clients;
     this.centers = [...centers];
     this.isCenter = new Uint8Array(count);

@@ -8,7 +8,6 @@ import type { Effort } from "./effort.ts";
  * If the query is stopped during the build, only the root's centre is valid.
  */
 export class BallTree {
-  readonly nodes: Int32Array;
   readonly center: Int32Array;
   /** No item of a ball is nearer to any node than its centre is, less this. Zero for a single item. */
   readonly radius: Float64Array;
@@ -18,17 +17,18 @@ export class BallTree {
   readonly found: Int32Array;
   readonly foundDistance: Float64Array;
 
-  private readonly effort: Effort;
   private readonly parent: Int32Array;
   private readonly ballOf: Int32Array;
   /** By ball: the largest range of its items. */
   private readonly range: Float64Array;
   private foundCount = 0;
 
-  constructor(effort: Effort, nodes: Int32Array, costs: Float64Array = new Float64Array(nodes.length)) {
+  constructor(
+    private readonly effort: Effort,
+    readonly nodes: Int32Array,
+    costs: Float64Array = new Float64Array(nodes.length),
+  ) {
     const ballCount = 2 * nodes.length - 1;
-    this.effort = effort;
-    this.nodes = nodes;
     this.center = new Int32Array(ballCount);
     this.radius = new Float64Array(ballCount);
     this.outer = new Int32Array(ballCount);

@@ -11,13 +11,14 @@ export class Effort {
   /** By how much three rounded distances can miss the triangle inequality. */
   readonly triangleSlack: number;
   private readonly metric: Metric;
-  private readonly shouldStop: (() => boolean) | undefined;
   private nextAsk = 0;
 
-  constructor({ metric, hierarchy }: NetworkIndex, shouldStop?: () => boolean) {
+  constructor(
+    { metric, hierarchy }: NetworkIndex,
+    private readonly shouldStop?: () => boolean,
+  ) {
     this.metric = metric;
     this.triangleSlack = 3 * hierarchy.roundingAllowance;
-    this.shouldStop = shouldStop;
   }
 
   distance(from: number, to: number): number {

@@ -17,9 +17,6 @@ export class Greedy {
   /** Whether no budget outgrew its list, so that complete lists would have given the same run. */
   isExact = true;
 
-  private readonly effort: Effort;
-  private readonly lists: SiteLists;
-  private readonly scaledCosts: Float64Array;
   private readonly isOpen: Uint8Array;
   /** By site: it is paid for when bidders * time reaches `owed`. */
   private readonly bidders: Int32Array;
@@ -32,11 +29,12 @@ export class Greedy {
   private readonly clientOfEntry: Int32Array;
   private time = 0;
 
-  constructor(effort: Effort, lists: SiteLists, scaledCosts: Float64Array) {
+  constructor(
+    private readonly effort: Effort,
+    private readonly lists: SiteLists,
+    private readonly scaledCosts: Float64Array,
+  ) {
     const clientCount = lists.first.length - 1;
-    this.effort = effort;
-    this.lists = lists;
-    this.scaledCosts = scaledCosts;
     this.siteOf = new Int32Array(clientCount).fill(-1);
     this.distanceOf = new Float64Array(clientCount).fill(Infinity);
     this.isOpen = new Uint8Array(scaledCosts.length);

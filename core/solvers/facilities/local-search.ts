@@ -10,10 +10,6 @@ const LEAST_SAVING = 1e-10;
  * facility: no site beyond that changes the price of a move, so a trial visits only the clients around it.
  */
 export class LocalSearch {
-  private readonly effort: Effort;
-  private readonly clients: BallTree;
-  private readonly sites: BallTree;
-  private readonly costs: Float64Array;
   /** By client: its nearest two open sites. The second is -1 while only one is open. */
   private readonly nearest: Int32Array;
   private readonly second: Int32Array;
@@ -27,12 +23,13 @@ export class LocalSearch {
   private readonly isRelieved: Uint8Array;
   private stepLimit = 0;
 
-  constructor(effort: Effort, clients: BallTree, sites: BallTree, costs: Float64Array) {
+  constructor(
+    private readonly effort: Effort,
+    private readonly clients: BallTree,
+    private readonly sites: BallTree,
+    private readonly costs: Float64Array,
+  ) {
     const clientCount = clients.nodes.length;
-    this.effort = effort;
-    this.clients = clients;
-    this.sites = sites;
-    this.costs = costs;
     this.nearest = new Int32Array(clientCount).fill(-1);
     this.second = new Int32Array(clientCount).fill(-1);
     this.nearestDistance = new Float64Array(clientCount);

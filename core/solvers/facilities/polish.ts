@@ -13,15 +13,15 @@ const NEARBY_NODES_BESIDES = 512;
 
 /** Improves one island's service in place. */
 export class Polish {
-  private readonly effort: Effort;
   private readonly clients: BallTree;
-  private readonly service: Service;
   private readonly random: Random = seededRandom(1);
 
-  constructor(effort: Effort, clients: Int32Array, service: Service) {
-    this.effort = effort;
+  constructor(
+    private readonly effort: Effort,
+    clients: Int32Array,
+    private readonly service: Service,
+  ) {
     this.clients = new BallTree(effort, clients);
-    this.service = service;
   }
 
   /** The sites must include the open ones. A shuffled order spreads a short allowance over the whole island. */

@@ -14,11 +14,6 @@ const SWAPS_PER_STEP = 8;
  * the most promising is made on trial, and the next move begins by dropping its t6-t1.
  */
 export class ChainSearch {
-  private readonly cycle: Cycle;
-  private readonly candidates: Candidates;
-  private readonly price: Price;
-  /** Smaller gains may be rounding error. */
-  private readonly leastGain: number;
   private stepCount = 0;
 
   /** A ring of the stops around which something has changed. */
@@ -32,11 +27,13 @@ export class ChainSearch {
   /** What the chain has dropped less what it has added, without the leg that closes the tour. */
   private openGain = 0;
 
-  constructor(cycle: Cycle, candidates: Candidates, price: Price, leastGain: number) {
-    this.cycle = cycle;
-    this.candidates = candidates;
-    this.price = price;
-    this.leastGain = leastGain;
+  constructor(
+    private readonly cycle: Cycle,
+    private readonly candidates: Candidates,
+    private readonly price: Price,
+    /** Smaller gains may be rounding error. */
+    private readonly leastGain: number,
+  ) {
     this.queue = new Int32Array(cycle.size);
     this.isQueued = new Uint8Array(cycle.size);
   }

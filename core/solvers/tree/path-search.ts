@@ -12,16 +12,15 @@ export class PathSearch extends Dijkstra {
   private readonly previousWeight: Float64Array;
   /** Paths longer than this are not followed. */
   private radius = 0;
-  private readonly tree: TrialTree;
-  private readonly random: Random;
   private readonly noise: Float64Array;
   private noiseOffset = 0;
   private noiseShare = 0;
 
-  constructor(tree: TrialTree, random: Random) {
+  constructor(
+    private readonly tree: TrialTree,
+    private readonly random: Random,
+  ) {
     super(tree.graph);
-    this.tree = tree;
-    this.random = random;
     this.previousWeight = new Float64Array(tree.graph.nodeCount);
     this.noise = new Float64Array(NOISE_COUNT).map(random);
   }

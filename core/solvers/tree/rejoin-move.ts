@@ -9,9 +9,6 @@ const MOST_SOURCES = 2048;
 
 /** Cuts out a route, or a few anchors with all their routes, and joins the pieces again by shortest paths. */
 export class RejoinMove {
-  private readonly tree: TrialTree;
-  private readonly search: PathSearch;
-  private readonly random: Random;
   /** The node at the cut of each piece. */
   private readonly ends: number[] = [];
   private readonly sources = new Int32Array(MOST_SOURCES);
@@ -20,10 +17,11 @@ export class RejoinMove {
   private readonly knownIn: Int32Array;
   private round = 0;
 
-  constructor(tree: TrialTree, search: PathSearch, random: Random) {
-    this.tree = tree;
-    this.search = search;
-    this.random = random;
+  constructor(
+    private readonly tree: TrialTree,
+    private readonly search: PathSearch,
+    private readonly random: Random,
+  ) {
     this.top = new Int32Array(tree.graph.nodeCount);
     this.knownIn = new Int32Array(tree.graph.nodeCount);
   }

@@ -13,9 +13,6 @@ const MOST_SPOKES = 24;
  * and replaces the cycle's heaviest route if that is about as heavy or more.
  */
 export class StarMove {
-  private readonly tree: TrialTree;
-  private readonly search: PathSearch;
-  private readonly random: Random;
   private readonly spokeEnds = new Int32Array(MOST_SPOKES);
   private readonly climbedIn: Int32Array;
   private round = 0;
@@ -30,10 +27,11 @@ export class StarMove {
   /** The last node that a climb passed below the top. */
   private lastBelow = -1;
 
-  constructor(tree: TrialTree, search: PathSearch, random: Random) {
-    this.tree = tree;
-    this.search = search;
-    this.random = random;
+  constructor(
+    private readonly tree: TrialTree,
+    private readonly search: PathSearch,
+    private readonly random: Random,
+  ) {
     this.climbedIn = new Int32Array(tree.graph.nodeCount);
   }
 

@@ -3,8 +3,6 @@ import type { Graph } from "../../graph/topology.ts";
 
 /** A tree in a graph whose first nodes are the members, as parent pointers. Changes can be taken back. */
 export class TrialTree {
-  readonly graph: Graph;
-  readonly memberCount: number;
   /** -1 at the top of a piece, and off the tree. */
   readonly parent: Int32Array;
   /** Of the link to the parent; 0 without one. */
@@ -24,10 +22,12 @@ export class TrialTree {
   private changeCount = 0;
 
   /** Starts as the pruned minimum spanning tree of the nodes below `spannedCount`, which must be connected. */
-  constructor(graph: Graph, memberCount: number, spannedCount: number) {
+  constructor(
+    readonly graph: Graph,
+    readonly memberCount: number,
+    spannedCount: number,
+  ) {
     const { nodeCount } = graph;
-    this.graph = graph;
-    this.memberCount = memberCount;
     this.parent = new Int32Array(nodeCount).fill(-1);
     this.weight = new Float64Array(nodeCount);
     this.degree = new Int32Array(nodeCount);

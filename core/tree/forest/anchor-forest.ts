@@ -15,7 +15,6 @@ export interface EdgeObserver {
  * whatever the caller does: links are only ever added between different trees of the forest.
  */
 export class AnchorForest {
-  readonly index: NetworkIndex;
   readonly journal = new LinkJournal();
   readonly anchors: RankMap<Anchor>;
   anchorCount = 0;
@@ -29,11 +28,11 @@ export class AnchorForest {
   private readonly places = new Map<number, Anchor | Edge>();
   /** Anchors that may have stopped being needed. */
   private readonly loosened: Anchor[] = [];
-  private readonly observer: EdgeObserver;
 
-  constructor(index: NetworkIndex, observer: EdgeObserver) {
-    this.index = index;
-    this.observer = observer;
+  constructor(
+    readonly index: NetworkIndex,
+    private readonly observer: EdgeObserver,
+  ) {
     this.anchors = new RankMap(index.topology.nodeCount);
   }
 

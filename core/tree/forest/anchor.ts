@@ -2,8 +2,6 @@ import { Vertex } from "./link-cut.ts";
 
 /** A member, or a relay: another node at which the tree branches. */
 export class Anchor {
-  readonly node: number;
-  readonly rank: number;
   readonly edges: Edge[] = [];
   /** Lighter than every edge, so that it is never the heaviest on a path. */
   readonly vertex = new Vertex<Edge | null>(null, -1);
@@ -14,10 +12,10 @@ export class Anchor {
   /** The last round of repair that looked at it. */
   repairRound = 0;
 
-  constructor(node: number, rank: number) {
-    this.node = node;
-    this.rank = rank;
-  }
+  constructor(
+    readonly node: number,
+    readonly rank: number,
+  ) {}
 
   dropEdgeAt(slot: number): void {
     const last = this.edges.pop();
@@ -36,8 +34,6 @@ export interface Route {
 
 /** The route between two anchors, from `start` to `end`. No other edge touches its inner nodes. */
 export class Edge implements Route {
-  readonly start: Anchor;
-  readonly end: Anchor;
   readonly nodes: number[];
   readonly weights: number[];
   readonly weight: number;
@@ -49,9 +45,11 @@ export class Edge implements Route {
   band = -1;
   slotInBand = 0;
 
-  constructor(start: Anchor, end: Anchor, { nodes, weights }: Route) {
-    this.start = start;
-    this.end = end;
+  constructor(
+    readonly start: Anchor,
+    readonly end: Anchor,
+    { nodes, weights }: Route,
+  ) {
     this.nodes = nodes;
     this.weights = weights;
     let weight = 0;

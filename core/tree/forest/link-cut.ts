@@ -10,13 +10,11 @@ export class Vertex<Item> {
   /** Whether the order of this subtree is still to be reversed. */
   flipped = false;
   heaviest: Vertex<Item> = this;
-  readonly weight: number;
-  readonly item: Item;
 
-  constructor(item: Item, weight: number) {
-    this.item = item;
-    this.weight = weight;
-  }
+  constructor(
+    readonly item: Item,
+    readonly weight: number,
+  ) {}
 }
 
 /** Joins two trees by the path first - middle - second, where `middle` is a vertex on its own. */

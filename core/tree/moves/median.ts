@@ -13,14 +13,11 @@ export class MedianSearch {
   /** The best node of the last search, and its total. */
   node = 0;
   total = 0;
-  private readonly index: NetworkIndex;
   private first = 0;
   private second = 0;
   private third = 0;
 
-  constructor(index: NetworkIndex) {
-    this.index = index;
-  }
+  constructor(private readonly index: NetworkIndex) {}
 
   /** Starts at `start`, whose total is `startTotal`, and stops early on reaching `lowerBound`. */
   run(ends: readonly number[], start: number, startTotal: number, lowerBound: number): void {

@@ -14,16 +14,13 @@ export class NearbyAnchors {
   /** The last search's anchors, nearest first, and their distances. */
   anchors: Anchor[] = [];
   distances: number[] = [];
-  private readonly forest: AnchorForest;
   /** Where the last search ended, which is usually where the next one will. */
   private likelyLevel = 0;
   private visit = 0;
   /** Whether the anchors collected are all there are in the ranges looked at. */
   private isComplete = true;
 
-  constructor(forest: AnchorForest) {
-    this.forest = forest;
-  }
+  constructor(private readonly forest: AnchorForest) {}
 
   /**
    * Keeps the nearest few of the anchors seen at the lowest level whose neighbourhood holds enough of

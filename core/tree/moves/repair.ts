@@ -15,17 +15,16 @@ const MOST_ANCHORS_OF_FULL_EXCHANGE = 128;
 
 /** The bounded local work of one update. Every move but the attaching of a new member lowers the cost. */
 export class Repair {
-  private readonly forest: AnchorForest;
-  private readonly saves: SavingTest;
   private readonly nearby: NearbyAnchors;
   private readonly stars: StarMoves;
   private readonly spokes: SpokeMoves | null;
   private round = 0;
 
-  constructor(forest: AnchorForest, saves: SavingTest) {
+  constructor(
+    private readonly forest: AnchorForest,
+    private readonly saves: SavingTest,
+  ) {
     const { topology } = forest.index;
-    this.forest = forest;
-    this.saves = saves;
     this.nearby = new NearbyAnchors(forest);
     this.stars = new StarMoves(forest, saves);
     this.spokes = topology.kind === "graph" ? new SpokeMoves(forest, topology, saves) : null;

@@ -23,20 +23,17 @@ const LEAF_TOLERANCE = 1.15;
  * relays have many edges and distances say little.
  */
 export class SpokeMoves {
-  private readonly forest: AnchorForest;
-  private readonly graph: Graph;
-  private readonly saves: SavingTest;
   /** What the current round of repair may still spend. */
   private attemptsLeft = 0;
   private arcsLeft = 0;
   /** The nodes weighed in this round: for insertion if off the tree, for elimination if on it. */
   private weighed: Set<number> | null = null;
 
-  constructor(forest: AnchorForest, graph: Graph, saves: SavingTest) {
-    this.forest = forest;
-    this.graph = graph;
-    this.saves = saves;
-  }
+  constructor(
+    private readonly forest: AnchorForest,
+    private readonly graph: Graph,
+    private readonly saves: SavingTest,
+  ) {}
 
   startRound(): void {
     this.attemptsLeft = ATTEMPTS_A_ROUND;

@@ -9,14 +9,13 @@ const LEAST_ROOM = 0.01;
 
 /** Moves that join three anchors by a star through a better centre, which makes, moves or drops a relay. */
 export class StarMoves {
-  private readonly forest: AnchorForest;
-  private readonly saves: SavingTest;
   private readonly median: MedianSearch;
   private readonly leastStar: (first: number, second: number, third: number) => number;
 
-  constructor(forest: AnchorForest, saves: SavingTest) {
-    this.forest = forest;
-    this.saves = saves;
+  constructor(
+    private readonly forest: AnchorForest,
+    private readonly saves: SavingTest,
+  ) {
     this.median = new MedianSearch(forest.index);
     const { topology } = forest.index;
     const isEuclidean = topology.kind === "points" && !["MAN_2D", "MAX_2D"].includes(topology.geometry);
