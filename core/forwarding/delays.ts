@@ -15,19 +15,18 @@ interface MemberDelay {
   shortestDistance: number | null;
 }
 
-/** The shortest distance from one node to any other, or Infinity. */
-type DistanceTo = (node: number) => Pausing<number>;
-
 /** `live` is the index's metric, or the links themselves while there is no index. */
 export function* listDelays(tree: AnyTree, names: NodeNames, live: Metric | Graph): Pausing<MemberDelay[]> {
   const source = requireSource(tree);
   const rooted = yield* rootTree(tree, source);
   const from = names.resolve(source);
-  const distanceTo = "firstArc" in live ? searchFrom(live, from) : lookUpFrom(live, from);
+  const paths = "firstArc" in live ? new Dijkstra(live) : live;
+  if (paths instanceof Dijkstra) paths.start([from]);
   const delays: MemberDelay[] = [];
   for (const node of tree.members) {
     const to = names.find(node);
-    const shortest = to < 0 ? Infinity : yield* distanceTo(to);
+    let shortest = Infinity;
+    if (to >= 0) shortest = paths instanceof Dijkstra ? yield* searchOn(paths, to) : paths.distance(from, to);
     const treeDistance = rooted.get(node)?.distance ?? null;
     delays.push({ node, treeDistance, shortestDistance: shortest === Infinity ? null : shortest });
     yield;
@@ -35,30 +34,18 @@ export function* listDelays(tree: AnyTree, names: NodeNames, live: Metric | Grap
   return delays;
 }
 
-function lookUpFrom(metric: Metric, from: number): DistanceTo {
-  return function* (to) {
-    yield;
-    return metric.distance(from, to);
-  };
-}
-
-/** One Dijkstra search, taken only as far as each question needs. Its scratch space is its own, as it pauses. */
-function searchFrom(graph: Graph, from: number): DistanceTo {
-  const { firstArc, arcHead, arcWeight } = graph;
-  const search = new Dijkstra(graph);
+/** Takes the search only as far as this node needs. It goes arc by arc, since one node may have most of them. */
+function* searchOn(search: Dijkstra, to: number): Pausing<number> {
+  const { firstArc, arcHead, arcWeight } = search.graph;
   const { distance } = search;
-  search.start([from]);
-  return function* (to) {
-    for (let work = 0; search.frontier < distance[to]; ) {
-      const node = search.next();
-      if (node < 0) break;
-      // Arc by arc, since one node may have most of the network's.
-      for (let arc = firstArc[node]; arc < firstArc[node + 1]; arc++) {
-        if (++work % ITEMS_PER_PAUSE === 0) yield;
-        const through = distance[node] + arcWeight[arc];
-        if (through < distance[arcHead[arc]]) search.reach(arcHead[arc], through, node);
-      }
+  for (let work = 0; search.frontier < distance[to]; ) {
+    const node = search.next();
+    if (node < 0) break;
+    for (let arc = firstArc[node]; arc < firstArc[node + 1]; arc++) {
+      if (++work % ITEMS_PER_PAUSE === 0) yield;
+      const through = distance[node] + arcWeight[arc];
+      if (through < distance[arcHead[arc]]) search.reach(arcHead[arc], through, node);
     }
-    return distance[to];
-  };
+  }
+  return distance[to];
 }

@@ -44,3 +44,38 @@ export function typicalWeight(weights: Float64Array, fallback = 1): number {
   const sorted = weights.filter((weight) => weight > 0).sort();
   return sorted[sorted.length >> 1] ?? fallback;
 }
+
+export function swap(list: Int32Array | Float64Array, first: number, second: number): void {
+  const moved = list[first];
+  list[first] = list[second];
+  list[second] = moved;
+}
+
+/**
+ * Hoare's selection among the places from `start` up to `end`: afterwards no key before the middle is greater
+ * than the one there, and none after it is less. Each item moves with its key. Returns the middle.
+ */
+export function splitAtMedian(
+  keys: Float64Array,
+  items: Int32Array,
+  start: number,
+  end: number,
+  choosePivot: (low: number, high: number) => number,
+): number {
+  const middle = (start + end) >> 1;
+  for (let low = start, high = end - 1; low < high; ) {
+    const pivot = keys[choosePivot(low, high)];
+    let left = low;
+    let right = high;
+    while (left <= right) {
+      while (keys[left] < pivot) left++;
+      while (keys[right] > pivot) right--;
+      if (left > right) break;
+      swap(keys, left, right);
+      swap(items, left++, right--);
+    }
+    if (right < middle) low = left;
+    if (middle < left) high = right;
+  }
+  return middle;
+}

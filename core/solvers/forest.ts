@@ -8,6 +8,7 @@ import { growMoats } from "./forest/moats.ts";
 import { Numbering } from "./forest/numbering.ts";
 import { polishForest } from "./forest/polish-forest.ts";
 import { type Answer, DisconnectedQuery, type SolveOptions } from "./query.ts";
+import { StopCheck } from "./stop-check.ts";
 import { linkCost } from "./tree/link-cost.ts";
 
 export interface ForestAnswer extends Answer {
@@ -26,14 +27,10 @@ export function solveForest(
   const spanner = withExactWeights(buildPseudospanner(hierarchy, wanted.flat()), metric);
   const { nodes, stretch } = spanner;
   const edges = edgesOf(spanner.graph);
-  let stoppedEarly = false;
-  const mustStop = (): boolean => {
-    stoppedEarly ||= shouldStop?.() ?? false;
-    return stoppedEarly;
-  };
-
+  const stop = new StopCheck(shouldStop);
+  const mustStop = (): boolean => stop.saysStop();
   const { paidEdges, totalWidth } = growMoats(edges, partnersOf(nodes, wanted), mustStop);
-  const chosen = stoppedEarly ? completeForest(nodes.length, edges, paidEdges) : paidEdges;
+  const chosen = stop.hasStopped ? completeForest(nodes.length, edges, paidEdges) : paidEdges;
   const asLink = (edge: number): NodeLink => [
     nodes[edges.from[edge]],
     nodes[edges.to[edge]],
@@ -56,7 +53,7 @@ export function solveForest(
   // The moats bound the optimum only by the triangle inequality, which rounded distances break.
   const isBounded = stretch !== null && hierarchy.roundingAllowance === 0 && totalWidth > 0;
   const guarantee = cost === 0 ? 1 : isBounded ? Math.max(1, (stretch * cost) / totalWidth) : null;
-  return { cost, links, stretch, guarantee, stoppedEarly };
+  return { cost, links, stretch, guarantee, stoppedEarly: stop.hasStopped };
 }
 
 /** Each pair once, in either direction, and none from a node to itself. */

@@ -3,6 +3,7 @@ import { append } from "../graph/lists.ts";
 import { buildPseudospanner, withExactWeights } from "../index/hierarchy/pseudospanner.ts";
 import type { NetworkIndex } from "../index/network-index.ts";
 import { type Answer, DisconnectedQuery, type SolveOptions } from "./query.ts";
+import { StopCheck } from "./stop-check.ts";
 import { findCandidates } from "./tour/candidates.ts";
 import { doubledTreeTour } from "./tour/doubled-tree.ts";
 import { greedyTour } from "./tour/greedy.ts";
@@ -35,11 +36,9 @@ export function solveTour(
   const nodePrice = legPrice(metric, isMatrix);
   const tree = doubledTreeTour(spanner.graph);
 
-  let stoppedEarly = false;
-  const mustStop = (): boolean => {
-    stoppedEarly ||= shouldStop?.() ?? false;
-    return stoppedEarly;
-  };
+  const check = new StopCheck(shouldStop);
+  const mustStop = (): boolean => check.saysStop();
+
   let best = tree.order;
   if (polish && stops.length > ONE_CYCLE_STOP_COUNT && !mustStop()) {
     const price = cachedPrice(index, spanner.nodes, nodePrice);
@@ -55,7 +54,8 @@ export function solveTour(
   const order = [...best.subarray(start), ...best.subarray(0, start)].flatMap((stop) => nodesByStop[stop]);
   const cost = costOf(order, nodePrice);
   const { stretch } = spanner;
-  return { order, cost, stretch, guarantee: provedRatio(cost, tree.weight, stretch), stoppedEarly };
+  const guarantee = provedRatio(cost, tree.weight, stretch);
+  return { order, cost, stretch, guarantee, stoppedEarly: check.hasStopped };
 }
 
 /**

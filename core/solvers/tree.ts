@@ -1,6 +1,7 @@
 import type { NodeLink } from "../graph/topology.ts";
 import type { NetworkIndex } from "../index/network-index.ts";
 import { type Answer, DisconnectedQuery, type SolveOptions } from "./query.ts";
+import { StopCheck } from "./stop-check.ts";
 import { expandTree } from "./tree/expand-tree.ts";
 import { linkCost } from "./tree/link-cost.ts";
 import { polishTree } from "./tree/polish-tree.ts";
@@ -25,11 +26,8 @@ export function solveTree(
   const stranger = members.find((node) => hierarchy.rootOf(node) !== hierarchy.rootOf(members[0]));
   if (stranger !== undefined) throw new DisconnectedQuery(members[0], stranger);
 
-  let stoppedEarly = false;
-  const isStopped = () => {
-    stoppedEarly ||= shouldStop?.() ?? false;
-    return stoppedEarly;
-  };
+  const stop = new StopCheck(shouldStop);
+  const isStopped = (): boolean => stop.saysStop();
   members.sort((first, second) => rankOf[first] - rankOf[second]);
   const levels = occupiedLevels(index, members);
   let links = expandTree(index, members, spanningEdges(index, members, levels));
@@ -39,5 +37,5 @@ export function solveTree(
     if (!isStopped()) links = polishTree(index, members, links, { shouldStop: isStopped });
   }
   const guarantee = stretch === null ? null : 2 * stretch;
-  return { cost: linkCost(links), links, stretch, guarantee, stoppedEarly };
+  return { cost: linkCost(links), links, stretch, guarantee, stoppedEarly: stop.hasStopped };
 }

@@ -1,3 +1,4 @@
+import type { EdgeList } from "../../graph/edge-list.ts";
 import { buildGraph } from "../../graph/graph.ts";
 import { typicalWeight } from "../../graph/lists.ts";
 import { greatCircleKm, RADIANS_PER_DEGREE } from "../../network/great-circle.ts";
@@ -6,10 +7,7 @@ import type { Coordinates } from "../../network/network.ts";
 /** What a link within one site counts, so that it is cheap but not free. */
 const SAME_PLACE_KM = 1;
 
-export interface LinkEnds {
-  readonly from: readonly number[];
-  readonly to: readonly number[];
-}
+export type LinkEnds = Pick<EdgeList, "from" | "to">;
 
 /** NaN where an end has no position. Whole metres keep the last bits of a sine out of the fingerprint. */
 export function linkLengthsKm({ from, to }: LinkEnds, { x, y }: Coordinates): Float64Array {

@@ -1,3 +1,4 @@
+import { splitAtMedian, swap } from "../../graph/lists.ts";
 import type { Metric } from "../../graph/metric.ts";
 import { randomBelow, seededRandom } from "../../graph/random.ts";
 import type { BallSearch } from "./nets.ts";
@@ -87,41 +88,14 @@ export class PointBalls implements BallSearch {
   private arrange(start: number, end: number): void {
     if (end - start <= BUCKET_SIZE) return;
     const { metric, points, split } = this;
-    this.swap(start, start + randomBelow(this.random, end - start));
+    swap(points, start, this.randomPlace(start, end - 1));
     for (let at = start + 1; at < end; at++) split[at] = metric.distance(points[start], points[at]);
-    const middle = (start + 1 + end) >> 1;
-    this.select(start + 1, end - 1, middle);
+    const middle = splitAtMedian(split, points, start + 1, end, this.randomPlace);
     split[start] = split[middle];
     this.arrange(start + 1, middle);
     this.arrange(middle, end);
   }
 
-  /** Quickselect on `split`, between two positions that are both included. */
-  private select(first: number, last: number, target: number): void {
-    const { split } = this;
-    let low = first;
-    let high = last;
-    while (low < high) {
-      const pivot = split[low + randomBelow(this.random, high - low + 1)];
-      let left = low;
-      let right = high;
-      while (left <= right) {
-        while (split[left] < pivot) left++;
-        while (split[right] > pivot) right--;
-        if (left <= right) this.swap(left++, right--);
-      }
-      if (right < target) low = left;
-      if (target < left) high = right;
-    }
-  }
-
-  private swap(first: number, second: number): void {
-    const { points, split } = this;
-    const point = points[first];
-    const distance = split[first];
-    points[first] = points[second];
-    split[first] = split[second];
-    points[second] = point;
-    split[second] = distance;
-  }
+  private readonly randomPlace = (low: number, high: number): number =>
+    low + randomBelow(this.random, high - low + 1);
 }

@@ -1,3 +1,4 @@
+import { splitAtMedian } from "../../graph/lists.ts";
 import type { Metric } from "../../graph/metric.ts";
 import type { PointSet } from "../../graph/topology.ts";
 import { cartesianAxes, createUnroundedMetric } from "../../index/distances/point-metric.ts";
@@ -26,7 +27,7 @@ export class MarkedPoints {
     this.positionOf = new Int32Array(nodeCount);
     this.isMarked = new Uint8Array(nodeCount);
     this.markedCount = new Int32Array(nodeCount);
-    this.split(0, nodeCount, 0);
+    this.split(new Float64Array(nodeCount), 0, nodeCount, 0);
   }
 
   mark(node: number, isMarked: boolean): void {
@@ -69,32 +70,13 @@ export class MarkedPoints {
     }
   }
 
-  private split(start: number, end: number, axis: number): void {
+  private split(keys: Float64Array, start: number, end: number, axis: number): void {
     if (start === end) return;
-    const middle = (start + end) >> 1;
-    selectRank(this.nodeAt, this.axes[axis], start, end - 1, middle);
+    for (let at = start; at < end; at++) keys[at] = this.axes[axis][this.nodeAt[at]];
+    const middle = splitAtMedian(keys, this.nodeAt, start, end, () => (start + end) >> 1);
     this.positionOf[this.nodeAt[middle]] = middle;
     const nextAxis = (axis + 1) % this.axes.length;
-    this.split(start, middle, nextAxis);
-    this.split(middle + 1, end, nextAxis);
-  }
-}
-
-/** Hoare's selection: afterwards no key before position `rank` is greater than its own, and none after is less. */
-function selectRank(nodes: Int32Array, keys: Float64Array, first: number, last: number, rank: number): void {
-  for (let low = first, high = last; low < high; ) {
-    const pivot = keys[nodes[rank]];
-    let left = low;
-    let right = high;
-    while (left <= right) {
-      while (keys[nodes[left]] < pivot) left++;
-      while (keys[nodes[right]] > pivot) right--;
-      if (left > right) break;
-      const moved = nodes[left];
-      nodes[left++] = nodes[right];
-      nodes[right--] = moved;
-    }
-    if (right < rank) low = left;
-    if (rank < left) high = right;
+    this.split(keys, start, middle, nextAxis);
+    this.split(keys, middle + 1, end, nextAxis);
   }
 }

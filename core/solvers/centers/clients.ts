@@ -1,6 +1,7 @@
 import type { Metric } from "../../graph/metric.ts";
 import type { NetworkIndex } from "../../index/network-index.ts";
 import { type Answer, DisconnectedQuery } from "../query.ts";
+import { StopCheck } from "../stop-check.ts";
 
 export interface CentersAnswer extends Answer {
   /** At most k of the query's nodes, in ascending order. */
@@ -13,7 +14,7 @@ const LARGE_GRAPH_NODE_COUNT = 5000;
 const LARGE_GRAPH_DISTANCE_STEPS = 8;
 
 /** The distinct nodes of a query, numbered island by island, and a count of the work spent on them. */
-export class Clients {
+export class Clients extends StopCheck {
   readonly count: number;
   readonly nodes: Int32Array;
   readonly islandOf: Int32Array;
@@ -21,18 +22,12 @@ export class Clients {
   readonly islandStart: number[] = [];
   readonly roundingAllowance: number;
   steps = 0;
-  hasStopped = false;
-  private nextStopCheck = 0;
   private readonly metric: Metric;
   private readonly stepsPerDistance: number;
 
   /** Throws unless `k` centres can serve the nodes. */
-  constructor(
-    index: NetworkIndex,
-    nodes: ArrayLike<number>,
-    k: number,
-    private readonly shouldStop?: () => boolean,
-  ) {
+  constructor(index: NetworkIndex, nodes: ArrayLike<number>, k: number, shouldStop?: () => boolean) {
+    super(shouldStop, STEPS_BETWEEN_STOP_CHECKS);
     const { hierarchy, topology } = index;
     const distinct = [...new Set(Array.from(nodes))];
     distinct.sort((a, b) => hierarchy.rootOf(a) - hierarchy.rootOf(b) || a - b);
@@ -58,11 +53,7 @@ export class Clients {
 
   /** Whether the work is short of `stepLimit` and the caller still waits. */
   mayWork(stepLimit = Infinity): boolean {
-    if (!this.hasStopped && this.steps >= this.nextStopCheck) {
-      this.nextStopCheck = this.steps + STEPS_BETWEEN_STOP_CHECKS;
-      this.hasStopped = this.shouldStop?.() ?? false;
-    }
-    return !this.hasStopped && this.steps < stepLimit;
+    return !this.saysStop(this.steps) && this.steps < stepLimit;
   }
 
   /** `factor` is what the method proved, provided that distances are a metric, which rounded ones are not. */

@@ -3,7 +3,7 @@ import { buildGraph } from "../../graph/graph.ts";
 import type { Metric } from "../../graph/metric.ts";
 import type { Graph } from "../../graph/topology.ts";
 import type { Pseudospanner } from "../../index/hierarchy/pseudospanner.ts";
-import { nearestLists } from "../nearest-lists.ts";
+import { nearestLists } from "./nearest-lists.ts";
 import type { Price } from "./prices.ts";
 
 /** The legs that the search may add. A stop's are from first[stop] up to first[stop + 1], cheapest first. */

@@ -1,5 +1,6 @@
 import { typicalWeight } from "../../graph/lists.ts";
 import { type Random, randomBelow, seededRandom } from "../../graph/random.ts";
+import { StopCheck } from "../stop-check.ts";
 import { PathSearch } from "./path-search.ts";
 import { RejoinMove } from "./rejoin-move.ts";
 import { StarMove } from "./star-move.ts";
@@ -24,13 +25,12 @@ export function anneal(tree: TrialTree, stepCount: number, shouldStop: () => boo
   const best = { parent: tree.parent.slice(), weight: tree.weight.slice(), cost: costOf(tree) };
   const scale = typicalRouteWeight(tree);
   const hottest = HOTTEST_SHARE * Math.min(1, stepCount / tree.memberCount / STEPS_PER_MEMBER_FOR_FULL_HEAT);
-  let nextCheck = 0;
+  const stop = new StopCheck(shouldStop, STEPS_BETWEEN_STOP_CHECKS);
   let rejoinLead = 0;
-  let isStopped = false;
-  for (let stage = 1; stage <= STAGE_COUNT && !isStopped; stage++) {
+  for (let stage = 1; stage <= STAGE_COUNT && !stop.hasStopped; stage++) {
     const temperature = scale * hottest * (1 - stage / STAGE_COUNT) ** 1.5;
     const nodes = nodesOn(tree);
-    while (tree.stepCount < (stepCount * stage) / STAGE_COUNT && !isStopped) {
+    while (tree.stepCount < (stepCount * stage) / STAGE_COUNT) {
       const before = tree.stepCount;
       tree.stepCount += STEPS_PER_MOVE;
       const allowedRise = -temperature * Math.log(1 - random());
@@ -42,9 +42,7 @@ export function anneal(tree: TrialTree, stepCount: number, shouldStop: () => boo
       if (isWhole && tree.rise <= allowedRise) tree.keep();
       else tree.takeBack();
       rejoinLead += (tree.stepCount - before) * (isRejoin ? 1 - REJOIN_SHARE : -REJOIN_SHARE);
-      if (tree.stepCount < nextCheck) continue;
-      nextCheck = tree.stepCount + STEPS_BETWEEN_STOP_CHECKS;
-      isStopped = shouldStop();
+      if (stop.saysStop(tree.stepCount)) break;
     }
     const cost = costOf(tree);
     if (cost >= best.cost) continue;

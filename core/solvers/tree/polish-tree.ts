@@ -1,4 +1,4 @@
-import type { Graph, NodeLink } from "../../graph/topology.ts";
+import type { NodeLink } from "../../graph/topology.ts";
 import type { NetworkIndex } from "../../index/network-index.ts";
 import { DynamicTree } from "../../tree/dynamic-tree.ts";
 import type { SolveOptions } from "../query.ts";
@@ -13,7 +13,7 @@ const STEPS_PER_MEMBER = 40_000;
 const EXTRA_STEPS_PER_PAIR = 10_000;
 const MOST_EXTRA_STEPS = 70_000_000;
 
-/** A tree over the same members that is never dearer. The links must be a tree whose leaves are members. */
+/** A tree over the same distinct members that is never dearer. The links must be a tree whose leaves are members. */
 export function polishTree(
   index: NetworkIndex,
   members: readonly number[],
@@ -22,39 +22,25 @@ export function polishTree(
 ): NodeLink[] {
   if (linkCost(links) === 0 || shouldStop()) return [...links];
   const { topology } = index;
-  const distinct = [...new Set(members)];
-  const polished =
-    topology.kind === "graph"
-      ? polishOnGraph(topology, NodeMarks.cleared(index), distinct, links, shouldStop)
-      : polishOnPoints(index, distinct, links, shouldStop);
+  let polished: NodeLink[];
+  if (topology.kind === "graph") {
+    const region = new Region(topology, NodeMarks.cleared(index), members, links, shouldStop);
+    polished = polishRegion(region, members.length, shouldStop);
+  } else {
+    const tree = DynamicTree.restore(index, { members, links }, { slack: 0 });
+    for (const _ of tree.improve()) if (shouldStop()) break;
+    polished = tree.links();
+  }
   return linkCost(polished) < linkCost(links) ? polished : [...links];
 }
 
-function polishOnGraph(
-  graph: Graph,
-  marks: NodeMarks,
-  members: readonly number[],
-  links: readonly NodeLink[],
-  shouldStop: () => boolean,
-): NodeLink[] {
-  const region = new Region(graph, marks, members, links, shouldStop);
-  const tree = new TrialTree(region.graph, members.length, region.treeJunctionCount);
-  const extraSteps = Math.min(EXTRA_STEPS_PER_PAIR * members.length ** 2, MOST_EXTRA_STEPS);
-  anneal(tree, STEPS_PER_MEMBER * members.length + extraSteps, shouldStop);
+function polishRegion(region: Region, memberCount: number, shouldStop: () => boolean): NodeLink[] {
+  const tree = new TrialTree(region.graph, memberCount, region.treeJunctionCount);
+  const extraSteps = Math.min(EXTRA_STEPS_PER_PAIR * memberCount ** 2, MOST_EXTRA_STEPS);
+  anneal(tree, STEPS_PER_MEMBER * memberCount + extraSteps, shouldStop);
   const polished: NodeLink[] = [];
   tree.parent.forEach((parent, junction) => {
     if (parent >= 0) region.expand(junction, parent, tree.weight[junction], polished);
   });
   return polished;
-}
-
-function polishOnPoints(
-  index: NetworkIndex,
-  members: readonly number[],
-  links: readonly NodeLink[],
-  shouldStop: () => boolean,
-): NodeLink[] {
-  const tree = DynamicTree.restore(index, { members, links }, { slack: 0 });
-  for (const _ of tree.improve()) if (shouldStop()) break;
-  return tree.links();
 }

@@ -5,7 +5,7 @@ import { meet } from "../../../../core/index/hierarchy/meet.ts";
 import { buildPseudospanner, withExactWeights } from "../../../../core/index/hierarchy/pseudospanner.ts";
 import { extractSubtree } from "../../../../core/index/hierarchy/subtree.ts";
 import { buildIndex } from "../../../../core/index/network-index.ts";
-import { nearestLists } from "../../../../core/solvers/nearest-lists.ts";
+import { nearestLists } from "../../../../core/solvers/tour/nearest-lists.ts";
 import { exponentialLine } from "../../../support/hostile-orders.ts";
 import { allDistances, graphOf, randomGraph, randomPoints } from "../../../support/networks.ts";
 

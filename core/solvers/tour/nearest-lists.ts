@@ -1,5 +1,5 @@
-import type { Metric } from "../graph/metric.ts";
-import type { Pseudospanner } from "../index/hierarchy/pseudospanner.ts";
+import type { Metric } from "../../graph/metric.ts";
+import type { Pseudospanner } from "../../index/hierarchy/pseudospanner.ts";
 
 /** The list of position p is entries first[p] up to first[p + 1], nearest first. */
 interface NearestLists {
@@ -8,12 +8,10 @@ interface NearestLists {
   readonly distance: Float64Array;
 }
 
-/** How many entries of a list lead on to others, which keeps the work linear in `count`. */
-const MOST_GUIDES = 12;
-
 /**
  * About the `count` nearest other query nodes of each: its neighbours in a spanner with exact weights, and
  * then the neighbours of the nearest of those. A spanner without a proved stretch gets more rounds.
+ * The work grows with the square of `count`.
  */
 export function nearestLists(
   { nodes, graph, stretch }: Pseudospanner,
@@ -50,7 +48,7 @@ export function nearestLists(
       const known = position.slice(owner * room, owner * room + sizes[owner]);
       lastSeenBy[owner] = owner;
       for (const other of known) lastSeenBy[other] = owner;
-      for (const guide of known.subarray(0, MOST_GUIDES)) {
+      for (const guide of known) {
         for (let at = guide * room; at < guide * room + sizes[guide]; at++) {
           const other = position[at];
           if (lastSeenBy[other] === owner) continue;
