@@ -28,23 +28,28 @@ export class Dijkstra {
 
   /** Returns the goal nearest to any source, or -1 after settling all that can be reached. */
   run(sources: readonly number[], isGoal?: (node: number) => boolean): number {
-    const { heap, distance } = this;
+    const { heap, distance, previous, reached } = this;
     const { firstArc, arcHead, arcWeight } = this.graph;
-    // Turns of `next` and `scan` take 5 to 9% longer, which would flatter all that is timed against this.
+    // Written out, since turns of `next` and `scan` take 5 to 9% longer, and this is the benchmarks' baseline.
     for (this.start(sources); heap.size > 0; ) {
       const length = heap.topPriority;
       const node = heap.pop();
       if (length > distance[node]) continue;
       if (isGoal?.(node)) return node;
       for (let arc = firstArc[node], end = firstArc[node + 1]; arc < end; arc++) {
+        const head = arcHead[arc];
         const through = length + arcWeight[arc];
-        if (through < distance[arcHead[arc]]) this.reach(arcHead[arc], through, node);
+        if (through >= distance[head]) continue;
+        if (distance[head] === Infinity) reached[this.reachedCount++] = head;
+        distance[head] = through;
+        previous[head] = node;
+        heap.push(head, through);
       }
     }
     return -1;
   }
 
-  /** Forgets the last search, and begins one from these nodes. */
+  /** Forgets the last search, and begins one from these distinct nodes. */
   start(sources: readonly number[] = []): void {
     const { distance, reached, reachedCount } = this;
     if (8 * reachedCount > distance.length) distance.fill(Infinity);

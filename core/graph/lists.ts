@@ -45,12 +45,6 @@ export function typicalWeight(weights: Float64Array, fallback = 1): number {
   return sorted[sorted.length >> 1] ?? fallback;
 }
 
-export function swap(list: Int32Array | Float64Array, first: number, second: number): void {
-  const moved = list[first];
-  list[first] = list[second];
-  list[second] = moved;
-}
-
 /**
  * Hoare's selection among the places from `start` up to `end`: afterwards no key before the middle is greater
  * than the one there, and none after it is less. Each item moves with its key. Returns the middle.
@@ -71,8 +65,12 @@ export function splitAtMedian(
       while (keys[left] < pivot) left++;
       while (keys[right] > pivot) right--;
       if (left > right) break;
-      swap(keys, left, right);
-      swap(items, left++, right--);
+      const key = keys[left];
+      const item = items[left];
+      keys[left] = keys[right];
+      items[left++] = items[right];
+      keys[right] = key;
+      items[right--] = item;
     }
     if (right < middle) low = left;
     if (middle < left) high = right;

@@ -1,4 +1,4 @@
-import { splitAtMedian, swap } from "../../graph/lists.ts";
+import { splitAtMedian } from "../../graph/lists.ts";
 import type { Metric } from "../../graph/metric.ts";
 import { randomBelow, seededRandom } from "../../graph/random.ts";
 import type { BallSearch } from "./nets.ts";
@@ -88,7 +88,8 @@ export class PointBalls implements BallSearch {
   private arrange(start: number, end: number): void {
     if (end - start <= BUCKET_SIZE) return;
     const { metric, points, split } = this;
-    swap(points, start, this.randomPlace(start, end - 1));
+    const vantage = this.randomPlace(start, end - 1);
+    [points[start], points[vantage]] = [points[vantage], points[start]];
     for (let at = start + 1; at < end; at++) split[at] = metric.distance(points[start], points[at]);
     const middle = splitAtMedian(split, points, start + 1, end, this.randomPlace);
     split[start] = split[middle];
