@@ -4,7 +4,8 @@ import type { BallSearch } from "./nets.ts";
 
 /**
  * Balls by bounded Dijkstra searches. A search stops where an earlier one of its level came nearer, so a
- * level costs about as much as one search of the whole graph, doubling or not.
+ * level costs about as much as one search of the whole graph, doubling or not. The general `Dijkstra` also
+ * keeps paths and a list of what to reset, which makes this about 10% slower.
  */
 export class GraphBalls implements BallSearch {
   readonly order: Int32Array;

@@ -79,7 +79,10 @@ export class Region {
     return place >= 0 && this.degree[place] > 0;
   }
 
-  /** Takes in the nodes nearest to the tree. */
+  /**
+   * Takes in the nodes nearest to the tree. A `Dijkstra` has arrays as long as the network, and on a city's
+   * roads making them takes ten times as long as a small tree's whole region.
+   */
   private grow(mostNodes: number, shouldStop: () => boolean): void {
     const { firstArc, arcHead, arcWeight } = this.network;
     const { places } = this;
