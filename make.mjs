@@ -30,7 +30,6 @@ const PACKAGE_FOLDER = /^.*node_modules\/(?:@[^/]+\/)?[^/]+/;
 const WORKER_FILE = /-worker\.js$/;
 const COMPILER = "node_modules/typescript/bin/tsc";
 
-
 const readJson = (file) => JSON.parse(fs.readFileSync(file, "utf8"));
 /** Loaded late, since it may have been installed by an earlier step. */
 const bundle = (options) => createRequire(import.meta.url)("esbuild").buildSync(options);

@@ -83,11 +83,14 @@ test("build keeps what commands, workers and entry points need, and declarations
   write("server/entry.ts", `import "./inner.js"; export type { Shape } from "./shape.js";`);
   write("server/inner.ts", `import { size } from "./hidden.js"; export const twice: number = 2 * size;`);
   write("server/shape.ts", "export type Shape = string;");
-  for (const name of ["late", "job", "hidden", "unused"]) write(`server/${name}.ts`, "export const size = 1;");
+  for (const name of ["late", "job", "hidden", "unused"])
+    write(`server/${name}.ts`, "export const size = 1;");
   const { status, stderr } = make("build");
   assert.is(status, 0, stderr);
   const namesEnding = (end) =>
-    fs.readdirSync(at("dist/server")).flatMap((file) => (file.endsWith(end) ? file.slice(0, -end.length) : []));
+    fs
+      .readdirSync(at("dist/server"))
+      .flatMap((file) => (file.endsWith(end) ? file.slice(0, -end.length) : []));
   assert.equal(namesEnding(".js"), ["entry", "hidden", "inner", "job-worker", "job", "late", "main"]);
   assert.equal(namesEnding(".d.ts"), ["entry", "inner", "shape"]);
 });
