@@ -45,6 +45,18 @@ test("the epoch changes only after a promotion, and once", () => {
   ]);
 });
 
+test("a store that was emptied may start a new epoch, but lose nothing", () => {
+  const afterDoubt = (tree) => rulesBrokenBy(twoWrites[0], { type: "doubt" }, twoWrites[1], tree);
+  assert.equal(afterDoubt(read("new", 2, ["b"])), []);
+  assert.equal(afterDoubt(read("new", 1, ["a"])), ["lost-write"]);
+  assert.equal(afterDoubt({ type: "deleted" }), ["lost-write"]);
+});
+
+test("one shard's promotion excuses no group of another", () => {
+  const after = (group) => rulesBrokenBy(...twoWrites, { ...promotion, group }, read("new", 2, ["b"]));
+  assert.equal([after("g"), after("other")], [[], ["needless-epoch"]]);
+});
+
 test("a version has one tree and one write", () => {
   const [one, other] = [
     ["a b", "b c"],
@@ -72,6 +84,10 @@ test("each way of not being a tree is named", () => {
   assert.match(flaw(["a", "b"], linksOf("a b", "b c"), 2), "leaf c");
   assert.match(flaw(["a", "b"], [["a", "b", 5]], 5), "no link");
   assert.match(flaw(["a", "b"], linksOf("a b"), 2), "cost");
+  const cutOff = (members) =>
+    flawOf(copyOf({ members, unreachable: ["c"], links: linksOf("a b"), cost: 1 }), weights);
+  assert.is(cutOff(["a", "b", "c"]), null);
+  assert.match(cutOff(["a", "b"]), "unreachable node is no member");
 });
 
 test.run();

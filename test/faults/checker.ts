@@ -1,21 +1,28 @@
 // Replays a journal, and complains of whatever breaks a promise of the protocol.
 import { applyDiff, contentOf, copyOf, flawOf } from "./copies.ts";
+import { LinkHistory } from "./link-history.ts";
 
 const EXPECTED_FAILURES = ["UNAVAILABLE", "CLOSED"];
 const label = (position) => (position ? `${position.epoch}:${position.version}` : "nothing");
 
 /** Complaints are `{ rule, at, text }`, earliest first. `at` is an index into the journal. */
-export function check({ journal, writers, weights }) {
+export function check({ journal, writers, controllers = [], weights }) {
   const complaints = [];
+  const complain = (rule, at, text) => complaints.push({ rule, at, text });
+  journal.forEach(({ type, group = "links", failure }, at) => {
+    if (failure && !EXPECTED_FAILURES.includes(failure))
+      complain("wrong-error", at, `${group}: a ${type} got ${failure}`);
+  });
+  const links = new LinkHistory(journal, controllers, weights);
+  links.check(complain);
   for (const group of new Set(writers.map((writer) => writer.group))) {
-    const complain = (rule, at, text) => complaints.push({ rule, at, text: `${group}: ${text}` });
     const replay = new GroupReplay(
       writers.filter((writer) => writer.group === group),
-      weights,
-      complain,
+      links,
+      (rule, at, text) => complain(rule, at, `${group}: ${text}`),
     );
     journal.forEach((event, at) => {
-      if ((event.group ?? group) === group) replay.step(event, at);
+      if ((event.group ?? group) === group && !event.failure) replay.step(event, at);
     });
     replay.finish();
   }
@@ -23,36 +30,38 @@ export function check({ journal, writers, weights }) {
 }
 
 class GroupReplay {
-  /** By epoch, in the order first seen: `{ rank, versions, safeBefore }`. */
+  /** By epoch, in the order first seen: `{ rank, versions, madeAfter, safeBefore }`. */
   #epochs = new Map();
   /** The furthest position that anyone had seen, each time it moved: `{ at, epoch, version }`. */
   #frontier = [];
   #copies = new Map();
   /** By key, the first acknowledgement. */
   #acks = new Map();
-  /** Set by a promotion that may lose writes, and used up by the new epoch that follows. */
+  /** Set by a promotion or a doubt, and used up by the new epoch that follows. */
   #lossFrom = null;
   #awaySince = null;
+  #probes = [];
 
-  constructor(writers, weights, complain) {
-    Object.assign(this, { writers, weights, complain });
+  constructor(writers, links, complain) {
+    Object.assign(this, { writers, links, complain });
     this.writes = new Map(writers.flatMap(({ writes }) => writes.map((write) => [write.key, write])));
   }
 
   step(event, at) {
-    const { type, client, result, failure } = event;
-    if (failure) {
-      if (!EXPECTED_FAILURES.includes(failure)) this.complain("wrong-error", at, `a ${type} got ${failure}`);
-    } else if (type === "write") this.#acknowledge(event, at);
+    const { type, client, result } = event;
+    if (type === "write") this.#acknowledge(event, at);
     else if (type === "read") {
       this.#checkFresh(event, at);
       this.#see(copyOf(result), client, at);
+      this.#checkLinksOfRead(event, result, at);
     } else if (type === "subscribe") this.#subscribe(event, at);
     else if (type === "diff") this.#follow(event, at);
     else if (type === "reset") this.#replaceCopy(client, result, at);
     else if (type === "deleted") this.complain("lost-write", at, `${client} was told of a deletion`);
     else if (type === "quiet") this.#compareCopies(event, at);
     else if (type === "promotion") this.#lossFrom = event.safeBefore;
+    else if (type === "doubt") this.#lossFrom = Infinity;
+    else if (type === "probe") this.#probes.push({ ...event, at });
     else if (type === "away") this.#awaySince = at;
     else if (type === "back") this.#awaySince = null;
   }
@@ -67,15 +76,13 @@ class GroupReplay {
       if (cost !== ack.cost)
         this.complain("two-contents", ack.at, `${label(ack)} cost ${cost} and ${ack.cost}`);
     }
-    // With one history and no write left open, the versions are the writes, one for one.
+    // With one history and no write left open, every version that a write made is known.
     const isWhole = this.#epochs.size === 1 && this.#acks.size === this.writes.size;
     for (const [epoch, history] of this.#epochs) {
       for (const writer of this.writers) this.#checkWriter(writer, epoch, history);
-      for (const [version, { at }] of isWhole ? history.versions : []) {
-        if (version > 0 && !owners.has(label({ epoch, version })))
-          this.complain("applied-twice", at, `no write was acknowledged as ${label({ epoch, version })}`);
-      }
+      this.#checkVersions(history, (copy) => !isWhole || owners.has(label(copy)));
     }
+    for (const probe of this.#probes) this.#checkAffected(probe);
   }
 
   #reach({ epoch, version }, at) {
@@ -85,6 +92,7 @@ class GroupReplay {
       this.#epochs.set(epoch, {
         rank: this.#epochs.size,
         versions: new Map(),
+        madeAfter: new Map(),
         safeBefore: this.#lossFrom ?? at,
       });
       this.#lossFrom = null;
@@ -104,9 +112,9 @@ class GroupReplay {
     const { versions } = this.#epochs.get(copy.epoch);
     const content = contentOf(copy);
     const known = versions.get(copy.version);
-    const flaw = flawOf(copy, this.weights);
+    const flaw = flawOf(copy, this.links.weights, this.links.changing);
     if (flaw) this.complain("invalid-tree", at, `${label(copy)} from ${client}: ${flaw}`);
-    if (!known) versions.set(copy.version, { at, content, cost: copy.cost, members: copy.members });
+    if (!known) versions.set(copy.version, { ...copy, at, content });
     else if (known.content !== content)
       this.complain(
         "two-contents",
@@ -136,6 +144,7 @@ class GroupReplay {
     }
     this.#acks.set(key, { ...result, at });
     const { sentAt } = this.writes.get(key);
+    this.#noteMadeAfter(result.epoch, result.version, sentAt);
     if (this.#awaySince !== null && sentAt > this.#awaySince)
       this.complain("unstored-reply", at, `${key} was acknowledged while the store was away`);
     const known = this.#frontier.findLast((position) => position.at < sentAt);
@@ -146,6 +155,7 @@ class GroupReplay {
   #subscribe(event, at) {
     const { client, result } = event;
     this.#checkFresh(event, at);
+    if (result.tree) this.#checkLinksOfRead(event, result.tree, at);
     if (!result.recovered) return this.#replaceCopy(client, result.tree, at);
     const copy = this.#copies.get(client);
     if (copy?.epoch !== result.epoch || copy.version > result.version)
@@ -177,6 +187,48 @@ class GroupReplay {
       const copy = this.#copies.get(client);
       if (label(copy) !== label(tree) || contentOf(copy) !== contentOf(copyOf(tree)))
         this.complain("stale-subscriber", at, `${client} holds ${label(copy)}, not the tree ${label(tree)}`);
+    }
+  }
+
+  #noteMadeAfter(epoch, version, time) {
+    const { madeAfter } = this.#epochs.get(epoch);
+    madeAfter.set(version, Math.max(time, madeAfter.get(version) ?? 0));
+  }
+
+  #checkLinksOfRead({ type, client, sentAt }, tree, at) {
+    this.#noteMadeAfter(tree.epoch, tree.version + 1, sentAt);
+    const misfit = this.links.misfitBetween(copyOf(tree), sentAt, at);
+    if (misfit)
+      this.complain(misfit.rule, at, `a ${type} (${client}) gave ${label(tree)}, which ${misfit.text}`);
+  }
+
+  /** Each version must fit the links of its time, and come from a write, a repair or a saving. */
+  #checkVersions({ versions, madeAfter }, mayBeWritten) {
+    let from = 0;
+    for (const [version, copy] of [...versions].sort((a, b) => a[0] - b[0])) {
+      from = Math.max(from, madeAfter.get(version) ?? 0);
+      // A version seen before its write was sent has another complaint already.
+      const misfit = this.links.misfitBetween(copy, Math.min(from, copy.at), copy.at);
+      if (misfit) this.complain(misfit.rule, copy.at, `${label(copy)} ${misfit.text}`);
+      const before = versions.get(version - 1);
+      if (!before || mayBeWritten(copy)) continue;
+      if (String(before.members.toSorted()) !== String(copy.members.toSorted()))
+        this.complain("applied-twice", copy.at, `no write was acknowledged as ${label(copy)}`);
+      else if (copy.cost >= before.cost && !this.links.mayNeedRepair(before, from, copy.at))
+        this.complain("needless-version", copy.at, `${label(copy)} is no write, no repair and no cheaper`);
+    }
+  }
+
+  /** A probe is an update with nothing else going on, so only a saving can have come between it and `tree`. */
+  #checkAffected({ group, tree, controller, index, affected, at }) {
+    if (affected.includes(group)) return;
+    const { versions } = this.#epochs.get(tree.epoch);
+    for (let copy = copyOf(tree); !this.links.fitsAfter(copy, controller, index + 1); ) {
+      const next = versions.get(copy.version + 1);
+      if (!next) return;
+      if (next.cost >= copy.cost || !this.links.fitsAfter(next, controller, index))
+        return this.complain("unnamed-repair", at, `${label(next)} is a repair, which \`affected\` left out`);
+      copy = next;
     }
   }
 

@@ -1,23 +1,24 @@
 import { spawn } from "node:child_process";
-import { once } from "node:events";
-import { Redis } from "ioredis";
+import { crc32 } from "node:zlib";
 import { networkFile, until } from "../support/daemon.ts";
 import { scratchFolder } from "../support/environment.ts";
-import { startRedis } from "../support/redis.ts";
 import { TcpProxy } from "./proxy.ts";
 
 export const LEASE_MS = 1000;
 /** How long anything that must happen may take. It is generous, as the machine may be busy. */
 export const PATIENCE_MS = 30_000;
 const KEPT_LOG_LENGTH = 20_000;
-const REDIS_SETTINGS = ["--repl-diskless-sync-delay", "0", "--repl-ping-replica-period", "1"];
+
+export const STORE_PREFIX = "steinerd:{store}:";
+/** Of the keys of a group's bucket. */
+export const prefixOf = (group) => `steinerd:{${crc32(group) % 256}}:`;
 
 const children = new Set();
 process.prependListener("exit", () => {
   for (const child of children) child.kill("SIGKILL");
 });
 
-/** One daemon through its restarts. Clients reach it by `front`, and it reaches Redis by `back`. */
+/** One daemon through its restarts. Clients reach it by `front`, and it reaches a single Redis by `back`. */
 class Daemon {
   dataDir = scratchFolder();
   child = null;
@@ -33,9 +34,8 @@ class Daemon {
   }
 
   async start() {
-    const store = this.back ? ["--redis", `redis://127.0.0.1:${this.back.port}`] : [];
     const env = Object.entries(process.env).filter(([name]) => !name.startsWith("STEINERD_"));
-    const child = spawn(process.execPath, [...this.command, "--data-dir", this.dataDir, ...store], {
+    const child = spawn(process.execPath, [...this.command, "--data-dir", this.dataDir], {
       stdio: ["ignore", "pipe", "pipe"],
       env: Object.fromEntries(env),
     });
@@ -72,80 +72,36 @@ class Daemon {
   }
 }
 
-export async function askRedis({ port }, ...command) {
-  const redis = new Redis({ port, host: "127.0.0.1", retryStrategy: null, enableReadyCheck: false });
-  redis.on("error", () => {});
-  try {
-    await once(redis, "ready");
-    return await redis.call(...command);
-  } finally {
-    redis.disconnect();
-  }
-}
-
-/**
- * The processes of one setup.
- *
- *     clients -> front -> daemon -> back -> primary <- replication <- replica
- *
- * After a promotion the proxies lead to the new primary, as a virtual address would.
- */
+/** The processes of one setup. */
 export class Deployment {
   daemons = [];
-  primary = null;
-  replica = null;
-  replication = null;
+  redis = null;
 
-  async start({ daemonCount, usesRedis, hasReplica, flags = [] }, grid, program) {
-    if (usesRedis) this.primary = await startRedis(REDIS_SETTINGS);
-    if (hasReplica) {
-      this.replica = await startRedis(REDIS_SETTINGS);
-      this.replication = await TcpProxy.open(this.primary.port);
-      await this.attachReplica();
-    }
-    const lease = usesRedis ? ["--lease-ms", `${LEASE_MS}`] : [];
-    const command = [program, "--network", networkFile(grid.lines), "--port", "0", ...lease, ...flags];
+  async start(setup, grid, program) {
+    const { daemonCount, Redis, flags = [] } = setup;
+    this.redis = Redis ? new Redis() : null;
+    await this.redis?.start(setup);
+    const command = [program, "--network", networkFile(grid.lines), "--port", "0", ...flags];
     for (let index = 1; index <= daemonCount; index++) {
-      const back = usesRedis ? await TcpProxy.open(this.primary.port) : null;
-      this.daemons.push(new Daemon(`daemon ${index}`, command, await TcpProxy.open(), back));
+      const way = await this.redis?.openWay();
+      const store = way ? ["--redis", way.url, "--lease-ms", `${LEASE_MS}`] : [];
+      this.daemons.push(
+        new Daemon(`daemon ${index}`, [...command, ...store], await TcpProxy.open(), way?.back),
+      );
     }
     await Promise.all(this.daemons.map((daemon) => daemon.start()));
   }
 
-  async attachReplica() {
-    await askRedis(this.replica, "REPLICAOF", "127.0.0.1", this.replication.port);
-    await this.replicaCaughtUp();
-  }
-
-  /** Resolves once the replica has all that the primary had at the call. */
-  async replicaCaughtUp() {
-    const field = async (server, name) =>
-      (await askRedis(server, "INFO", "replication")).match(new RegExp(`^${name}:(\\w+)`, "m"))?.[1];
-    const offset = Number(await field(this.primary, "master_repl_offset"));
-    const hasCaughtUp = async () =>
-      (await field(this.replica, "master_link_status")) === "up" &&
-      (await field(this.replica, "master_replid")) === (await field(this.primary, "master_replid")) &&
-      Number(await field(this.replica, "slave_repl_offset")) >= offset;
-    await until("the replica to catch up", hasCaughtUp, PATIENCE_MS);
-  }
-
-  /** Kills the primary, and brings it back as the replica of its successor. */
-  async promote() {
-    await this.primary.kill();
-    await askRedis(this.replica, "REPLICAOF", "NO", "ONE");
-    [this.primary, this.replica] = [this.replica, this.primary];
-    for (const proxy of [this.replication, ...this.daemons.map(({ back }) => back)]) {
-      proxy.targetPort = this.primary.port;
-      proxy.cut();
-    }
-    await this.replica.restart();
-    await this.attachReplica();
+  /** A text that changes whenever one of the groups is loaded under a new lease. */
+  async leasesOf(groups) {
+    if (!this.redis) return "";
+    const read = async (key) => (await this.redis.serverOf(key)).command("get", key);
+    return String(await Promise.all(groups.map((group) => read(`${prefixOf(group)}lease`))));
   }
 
   async stop() {
     await Promise.all(this.daemons.map((daemon) => daemon.stop("SIGKILL")));
-    await Promise.all([this.primary?.kill(), this.replica?.kill()]);
-    for (const proxy of [this.replication, ...this.daemons.flatMap(({ front, back }) => [front, back])])
-      proxy?.close();
+    await this.redis?.stop();
+    for (const { front } of this.daemons) front.close();
   }
 }

@@ -6,23 +6,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { encodeBatch } from "../../server/stores/files/batch-format.ts";
 import { listSegments, segmentPath } from "../../server/stores/files/segments.ts";
 import { until } from "../support/daemon.ts";
-import { askRedis, LEASE_MS, PATIENCE_MS } from "./deployment.ts";
-
-async function whileStoreIsAway({ deployment, workload, patienceMs }) {
-  workload.note("away");
-  const from = workload.journal.length;
-  const wasRefused = () =>
-    workload.journal.slice(from).some(({ type, failure }) => type === "write" && failure === "UNAVAILABLE");
-  await until("a write to get UNAVAILABLE", wasRefused, patienceMs);
-  for (const daemon of deployment.daemons) {
-    await until(
-      `/readyz of ${daemon.name} to fail`,
-      async () => (await daemon.readiness()) === 503,
-      patienceMs,
-    );
-  }
-  workload.note("back");
-}
+import { LEASE_MS, PATIENCE_MS } from "./deployment.ts";
+import { whileStoreIsAway } from "./outage.ts";
+import { REDIS_FAULTS } from "./redis-faults.ts";
 
 async function newestSegment({ dataDir }) {
   const folder = path.join(dataDir, "steinerd-store");
@@ -46,36 +32,9 @@ async function endAndRestart({ deployment, workload, daemon }, signal) {
   await daemon.start();
 }
 
-async function promoteLaggingReplica(scene) {
-  const { setup, deployment, workload, random, patienceMs } = scene;
-  const safeBefore = workload.journal.length;
-  if (setup.mayLoseWrites) workload.safeBefore = safeBefore;
-  await deployment.replicaCaughtUp();
-  deployment.replication.holdReplies();
-  if (!setup.mayLoseWrites) {
-    // Sometimes long enough for the daemon to give up on a write that only the primary has.
-    await sleep(random.pick([200, 200, 5000]));
-    return deployment.promote();
-  }
-  await workload.progress();
-  // No request prompts the daemons to look at these groups again, and yet their subscribers must be told.
-  const idleGroups = random.shuffled(workload.groups).slice(0, 2);
-  await workload.rest(idleGroups);
-  const lostEpochs = idleGroups.map(
-    (group) => workload.journal.findLast((event) => event.group === group && event.result).result.epoch,
-  );
-  workload.note("promotion", { safeBefore });
-  await deployment.promote();
-  const wasReset = ({ positions }) =>
-    idleGroups.every((group, index) => positions.get(group).epoch !== lostEpochs[index]);
-  await until(
-    `a reset for every subscriber of ${idleGroups.join(" and ")}`,
-    () => workload.subscribers.every(wasReset),
-    patienceMs,
-  );
-}
-
 export const FAULTS = {
+  ...REDIS_FAULTS,
+
   "daemon-killed": (scene) => endAndRestart(scene, "SIGKILL"),
 
   "daemon-stopped": (scene) => endAndRestart(scene, "SIGTERM"),
@@ -96,16 +55,6 @@ export const FAULTS = {
   "client-cut": ({ daemon, random }) => cutBeforeReply(daemon.front, random),
 
   "redis-cut": ({ daemon, random }) => cutBeforeReply(daemon.back, random),
-
-  "redis-restarted": ({ deployment }) => deployment.primary.restart(),
-
-  async "redis-away"(scene) {
-    await scene.deployment.primary.kill();
-    await whileStoreIsAway(scene);
-    await scene.deployment.primary.restart();
-  },
-
-  "replica-promoted": promoteLaggingReplica,
 
   async "torn-record"({ daemon, workload, random }) {
     await daemon.stop("SIGKILL");
@@ -133,12 +82,5 @@ export const FAULTS = {
     await whileStoreIsAway(scene);
     if (random.below(3) > 0) limitFiles("unlimited");
     else await endAndRestart(scene, "SIGKILL");
-  },
-
-  async "redis-full"(scene) {
-    const { primary } = scene.deployment;
-    await askRedis(primary, "CONFIG", "SET", "maxmemory", "1");
-    await whileStoreIsAway(scene);
-    await askRedis(primary, "CONFIG", "SET", "maxmemory", "0");
   },
 };

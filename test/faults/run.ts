@@ -43,10 +43,11 @@ async function runSetup(name, index) {
   let done = 0;
   const onFault = (kind, tookMs) => console.error(`${name} ${++done}/${kinds.length} ${kind} (${tookMs} ms)`);
   const trial = await runTrial({ name, seed, kinds, onFault });
-  const { complaints, journal, writers } = trial;
+  const { complaints, journal, writers, controllers } = trial;
   const writeCount = writers.reduce((sum, { writes }) => sum + writes.length, 0);
+  const updateCount = controllers.reduce((sum, { updates }) => sum + updates.length, 0);
   console.log(
-    `${complaints.length > 0 ? "FAIL" : "ok  "} ${name}: ${done} faults, ${writeCount} writes, ${journal.length} events`,
+    `${complaints.length > 0 ? "FAIL" : "ok  "} ${name}: ${done} faults, ${writeCount} writes, ${updateCount} link updates, ${journal.length} events`,
   );
   if (complaints.length === 0) return true;
   for (const complaint of complaints.slice(0, SHOWN_COMPLAINTS)) console.log(`  ${describe(complaint)}`);

@@ -6,14 +6,20 @@ import { describe, runTrial } from "./trial.ts";
 
 const PLANS = {
   files: ["daemon-killed", "torn-record", "disk-full", "client-cut", "daemon-stopped"],
-  redis: ["redis-cut", "redis-away", "redis-full"],
+  redis: ["redis-cut", "redis-away", "redis-full", "redis-emptied"],
   shared: ["daemon-killed", "daemon-paused", "redis-restarted"],
   replica: ["replica-promoted", "client-cut"],
   "replica-wait": ["replica-promoted"],
+  sentinel: ["primary-killed", "primary-paused"],
+  cluster: ["shard-paused", "slot-moved", "store-shard-killed", "shard-failed-over"],
 };
 
-test("the short run has every kind of fault", () => {
-  assert.equal([...new Set(Object.values(PLANS).flat())].sort(), Object.keys(FAULTS).sort());
+/** Each is another fault's steps with the other way of being away, or with no wait. */
+const LEFT_TO_THE_LONG_RUN = ["shard-killed", "shard-restarted", "store-shard-paused"];
+
+test("the short run has every kind of fault, or its twin", () => {
+  const kinds = new Set([...Object.values(PLANS).flat(), ...LEFT_TO_THE_LONG_RUN]);
+  assert.equal([...kinds].sort(), Object.keys(FAULTS).sort());
 });
 
 for (const [name, kinds] of Object.entries(PLANS)) {

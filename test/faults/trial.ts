@@ -33,7 +33,7 @@ export async function runTrial({
   const grid = makeGrid(dice(seed, "grid"));
   const deployment = new Deployment();
   const workload = new Workload(seed, grid, deployment.daemons, patienceMs);
-  const { journal, writers } = workload;
+  const { journal, writers, controllers } = workload;
   const stalls = [];
   try {
     await deployment.start(setup, grid, program);
@@ -44,6 +44,7 @@ export async function runTrial({
       await strike(kind, {
         setup,
         deployment,
+        redis: deployment.redis,
         workload,
         random,
         patienceMs,
@@ -54,7 +55,7 @@ export async function runTrial({
   } catch (error) {
     stalls.push({ rule: "stalled", at: journal.length, text: error.message });
   }
-  const seen = { journal: [...journal], writers, weights: grid.weights };
+  const seen = { journal: [...journal], writers, controllers, weights: grid.weights };
   workload.stop();
   await deployment.stop();
   const complaints = [...check(seen), ...stalls].map((complaint) => {
@@ -69,7 +70,7 @@ export async function runTrial({
 
 async function strike(kind, scene) {
   const { deployment, workload, random } = scene;
-  workload.resting.clear();
+  workload.resume();
   await workload.progress();
   await sleep(random.below(200));
   workload.note("fault", { kind, daemon: scene.daemon.name, time: Date.now() });
@@ -86,6 +87,7 @@ async function strike(kind, scene) {
   await workload.settle();
   workload.endLoss();
   await workload.repeatOldWrites();
+  await workload.probe(random, () => deployment.leasesOf(workload.groups));
   await workload.settle();
 }
 
