@@ -10,35 +10,35 @@ import { describe, runTrial } from "./trial.ts";
 /** Where the subscribers can never match the daemon, there is no use in waiting long for it. */
 const NEVER_SETTLES_MS = 3000;
 
+const SENDING_A_DIFF = { file: "api/ws/followed-groups.js", after: "diff(_group, json) {" };
+
 const PLANTS = [
   {
     flaw: "replies before it stores",
-    file: "sessions/session-log.js",
-    after: "whenStored(stored, failed) {",
-    insert: "if (!this.failure) return void queueMicrotask(stored);",
+    file: "groups/machine/store-link.js",
+    after: "hold(release, needsProof = false) {",
+    insert: "if (!this.failure) return this.emit(release);",
     kinds: ["disk-full"],
     rule: "lost-write",
   },
   {
     flaw: "ignores keys",
-    file: "sessions/request-keys.js",
-    after: "find(key, now) {",
+    file: "groups/state/request-keys.js",
+    after: "find(key, request, now) {",
     insert: "return undefined;",
     kinds: ["client-cut", "client-cut"],
     rule: "applied-twice",
   },
   {
     flaw: "drops a diff",
-    file: "sessions/audience.js",
-    after: "sendDiff(json, tree) {",
+    ...SENDING_A_DIFF,
     insert: "if (JSON.parse(json).version === 1) return;",
     kinds: ["client-cut"],
     rule: "broken-stream",
   },
   {
     flaw: "stops telling its subscribers",
-    file: "sessions/audience.js",
-    after: "sendDiff(json, tree) {",
+    ...SENDING_A_DIFF,
     insert: "if (JSON.parse(json).version > 1) return;",
     kinds: ["daemon-paused"],
     rule: "stale-subscriber",
@@ -46,21 +46,44 @@ const PLANTS = [
   },
   {
     flaw: "leaves a link out of its diffs",
-    file: "sessions/audience.js",
-    after: "sendDiff(json, tree) {",
+    ...SENDING_A_DIFF,
     insert: "json = JSON.stringify({ ...JSON.parse(json), added: JSON.parse(json).added.slice(1) });",
     kinds: ["client-cut"],
     rule: "invalid-tree",
   },
   {
     flaw: "reads from a cache",
-    file: "sessions/session.js",
-    after: "    get() {",
-    insert:
-      "if (!this.isFilling) { this.isFilling = true; this.cache = this.get(); } if (this.cache) return this.cache;",
+    file: "groups/machine/group-machine.js",
+    after: 'case "get":',
+    insert: "return (this.cache ??= this.editorFor(false).state.tree);",
     kinds: ["client-cut", "client-cut"],
     rule: "stale-read",
     patienceMs: NEVER_SETTLES_MS,
+  },
+  {
+    flaw: "repairs no tree",
+    file: "groups/trees/repair-tree.js",
+    after: "function* needsRepair(tree, checked, view) {",
+    insert: "return false;",
+    kinds: ["client-cut", "client-cut"],
+    rule: "dead-link",
+  },
+  {
+    flaw: "names no group as affected",
+    file: "network/live-network.js",
+    after: "function affectedBy({ affected, failure }) {",
+    insert: "affected = [];",
+    kinds: ["client-cut", "client-cut"],
+    rule: "unnamed-repair",
+  },
+  {
+    flaw: "does not put link changes back",
+    name: "redis",
+    file: "network/link-log.js",
+    after: "if (revision < this.revision) {",
+    insert: "this.changes = NO_CHANGES;",
+    kinds: ["redis-emptied"],
+    rule: "lost-link-change",
   },
 ];
 
@@ -76,10 +99,11 @@ function plant({ file, after, insert }) {
   return path.join(folder, "dist/server/main.js");
 }
 
-for (const { flaw, kinds, rule, patienceMs, ...patch } of canRun("files") ? PLANTS : []) {
+for (const { flaw, name = "files", kinds, rule, patienceMs, ...patch } of PLANTS) {
+  if (!canRun(name)) continue;
   test(`a daemon that ${flaw} is caught: ${rule}`, async () => {
     const { complaints } = await runTrial({
-      name: "files",
+      name,
       seed: 1,
       kinds,
       program: plant(patch),
