@@ -2,7 +2,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { dice } from "./dice.ts";
 import { pickWeight } from "./grid.ts";
 
-const MAX_REST_MS = 400;
+/** Now and then long enough for the index to be rebuilt, and for the trees to be improved on it. */
+const RESTS_MS = [0, 100, 1500, 3000];
 const RETRY_MS = 50;
 
 /** One controller for each outpost. Each has that outpost's links, and a share of the grid's. */
@@ -25,6 +26,8 @@ class Controller {
   /** Where the update under way was sent. */
   daemon = null;
   ackedCount = 0;
+  /** When the next update is due. */
+  dueAtMs = 0;
   #states;
   #choices;
   #timing;
@@ -37,9 +40,11 @@ class Controller {
   }
 
   async work() {
-    for (; !this.workload.isStopped; await sleep(this.#timing.below(MAX_REST_MS))) {
+    for (; !this.workload.isStopped; await sleep(RETRY_MS)) {
       // An outpost that is cut off could not join.
-      if (!this.isResting && this.workload.hasEveryGroup) await this.update();
+      if (this.isResting || Date.now() < this.dueAtMs || !this.workload.hasEveryGroup) continue;
+      this.dueAtMs = Date.now() + this.#timing.pick(RESTS_MS);
+      await this.update();
     }
   }
 

@@ -3,7 +3,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { projectPath } from "../support/environment.ts";
 import { canRun, SETUPS } from "./setups.ts";
-import { describe, planFaults, runTrial } from "./trial.ts";
+import { describe, inLane, planFaults, runTrial } from "./trial.ts";
 
 const SHOWN_COMPLAINTS = 8;
 
@@ -42,7 +42,7 @@ async function runSetup(name, index) {
   const kinds = planFaults(name, seed, Math.ceil((count - index) / names.length));
   let done = 0;
   const onFault = (kind, tookMs) => console.error(`${name} ${++done}/${kinds.length} ${kind} (${tookMs} ms)`);
-  const trial = await runTrial({ name, seed, kinds, onFault });
+  const trial = await inLane(() => runTrial({ name, seed, kinds, onFault }));
   const { complaints, journal, writers, controllers } = trial;
   const writeCount = writers.reduce((sum, { writes }) => sum + writes.length, 0);
   const updateCount = controllers.reduce((sum, { updates }) => sum + updates.length, 0);

@@ -2,7 +2,7 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { FAULTS } from "./faults.ts";
 import { canRun } from "./setups.ts";
-import { describe, runTrial } from "./trial.ts";
+import { describe, inLane, runTrial } from "./trial.ts";
 
 const PLANS = {
   files: ["daemon-killed", "torn-record", "disk-full", "client-cut", "daemon-stopped"],
@@ -25,7 +25,7 @@ test("the short run has every kind of fault, or its twin", () => {
 for (const [name, kinds] of Object.entries(PLANS)) {
   if (!canRun(name)) continue;
   // Started here, so that the setups run side by side.
-  const trial = runTrial({ name, seed: 1, kinds });
+  const trial = inLane(() => runTrial({ name, seed: 1, kinds }));
   test(`${name}: clients see nothing amiss through ${kinds.join(", ")}`, async () => {
     const { complaints, journal, logs } = await trial;
     assert.is(complaints.length, 0, [...complaints.slice(0, 8).map(describe), ...logs].join("\n"));

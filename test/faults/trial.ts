@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { until } from "../support/daemon.ts";
 import { projectPath } from "../support/environment.ts";
@@ -8,6 +9,21 @@ import { FAULTS } from "./faults.ts";
 import { makeGrid } from "./grid.ts";
 import { SETUPS } from "./setups.ts";
 import { Workload } from "./workload.ts";
+
+/** Link changes keep every daemon building indexes, so more trials at once would starve each other into stalls. */
+let freeLaneCount = Math.max(2, availableParallelism());
+const waitingForLane = [];
+
+/** Runs `work` once a lane is free, in the order of the calls. */
+export async function inLane(work) {
+  if (freeLaneCount-- <= 0) await new Promise((resolve) => waitingForLane.push(resolve));
+  try {
+    return await work();
+  } finally {
+    freeLaneCount++;
+    waitingForLane.shift()?.();
+  }
+}
 
 /** Deals the setup's kinds in rounds, so that none is left out by chance. */
 export function planFaults(name, seed, count) {

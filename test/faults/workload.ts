@@ -100,6 +100,7 @@ export class Workload {
   async progress(groups = GROUPS) {
     const counts = this.writers.map(({ writes }) => writes.length);
     const updateCounts = this.controllers.map(({ updates }) => updates.length);
+    for (const controller of this.controllers) controller.dueAtMs = 0;
     const hasMoved = (group) =>
       this.resting.has(group) ||
       this.writers.some((writer, index) => writer.group === group && writer.writes[counts[index]]?.ackedAt);
