@@ -4,14 +4,15 @@ import { FAULTS } from "./faults.ts";
 import { canRun } from "./setups.ts";
 import { describe, inLane, runTrial } from "./trial.ts";
 
+// The longest comes first, so that the others run beside it.
 const PLANS = {
+  cluster: ["shard-paused", "slot-moved", "store-shard-killed", "shard-failed-over"],
   files: ["daemon-killed", "torn-record", "disk-full", "client-cut", "daemon-stopped"],
   redis: ["redis-cut", "redis-away", "redis-full", "redis-emptied"],
   shared: ["daemon-killed", "daemon-paused", "redis-restarted"],
   replica: ["replica-promoted", "client-cut"],
   "replica-wait": ["replica-promoted"],
   sentinel: ["primary-killed", "primary-paused"],
-  cluster: ["shard-paused", "slot-moved", "store-shard-killed", "shard-failed-over"],
 };
 
 /** Each is another fault's steps with the other way of being away, or with no wait. */
