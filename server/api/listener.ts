@@ -8,17 +8,15 @@ import type { WebSocketServer } from "ws";
 import { InputError } from "../../core/protocol/errors.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import type { Access } from "./access/load-access.ts";
-import { TokenRates } from "./access/token-rates.ts";
 import { type HttpContext, serveHttp, splitTarget, WEBSOCKET_PATH } from "./http/http-routes.ts";
 import { IncomingRequest } from "./http/incoming-request.ts";
 import { type Answer, failure, refuseUpgrade, TOKEN_NEEDED, tooManyConnections } from "./http/refusals.ts";
 import type { Limits } from "./limits.ts";
-import { Lane, type Traffic } from "./pacing/lane.ts";
+import { Lane } from "./pacing/lane.ts";
 import type { Api } from "./rpc/api.ts";
-import { JsonRpc } from "./rpc/json-rpc.ts";
 import { MAX_LARGE_READS_IN_FLIGHT } from "./rpc/large-reads.ts";
-import { Connection } from "./ws/connection.ts";
-import { createUpgrader } from "./ws/upgrader.ts";
+import { Door } from "./ws/door.ts";
+import { createUpgrader, SocketWire } from "./ws/wire.ts";
 
 /** How long clients get to read their last replies and hang up. */
 const CLOSE_GRACE_MS = 1000;
@@ -29,32 +27,27 @@ const SPARE_CONNECTIONS = 1024;
 /** Longer than the 60 s of usual load balancers, which fail a request that they send as the daemon hangs up. */
 const KEEP_ALIVE_MS = 75_000;
 const MAX_TIMEOUT_CHECK_MS = 1000;
-/** Redis is often back within this, and subscribers then catch up without reconnecting. */
-const CUT_OFF_PATIENCE_SECONDS = 5;
 
 /** The daemon's port: HTTP or HTTPS, and WebSockets upgraded from it. */
 export class Listener {
   private readonly context: HttpContext;
   private readonly server: Server;
   private readonly upgrader: WebSocketServer;
-  private readonly connections = new Set<Connection>();
+  private readonly door: Door;
   private readonly scheme: string;
   /** As accepted, beneath any TLS. */
   private readonly sockets = new Set<Duplex>();
   /** The sockets within the limit on connections, each with its count of unanswered HTTP requests. */
   private readonly admitted = new Map<Duplex, { requestCount: number; readonly lane: Lane }>();
-  private readonly traffic: Traffic;
-  private pingTimer: NodeJS.Timeout | undefined;
-  private cutOffTimer: NodeJS.Timeout | undefined;
-  private cutOffSeconds = 0;
 
   constructor(api: Api, limits: Limits, { gate, tls }: Access, logger: Logger, runtime: Runtime) {
+    this.door = new Door(api, limits, logger, runtime);
+    const { connections, rpc } = this.door;
     const countConnections = () => ({
-      websocket: this.connections.size,
-      http: Math.max(0, this.sockets.size - this.connections.size),
+      websocket: connections.size,
+      http: Math.max(0, this.sockets.size - connections.size),
     });
-    this.context = { countConnections, api, gate, limits, logger, rpc: new JsonRpc(api, limits, logger) };
-    this.traffic = { runtime, rates: new TokenRates(limits.maxTokenRate), store: api.activity };
+    this.context = { countConnections, api, gate, limits, logger, rpc };
     this.upgrader = createUpgrader(limits.maxMessageBytes);
     this.scheme = tls ? "https" : "http";
     const { httpTimeoutMs } = limits;
@@ -88,37 +81,23 @@ export class Listener {
     this.server.on("error", (error) =>
       this.context.logger.error({ err: error }, "could not accept a connection"),
     );
-    this.pingTimer = setInterval(() => {
-      for (const connection of this.connections) connection.checkLife();
-    }, this.context.limits.pingIntervalMs);
-    this.cutOffTimer = setInterval(() => this.checkCutOff(), 1000);
     return `${this.scheme}://${isIPv6(host) ? `[${host}]` : host}:${(this.server.address() as AddressInfo).port}`;
   }
 
   async close(): Promise<void> {
-    clearInterval(this.pingTimer);
-    clearInterval(this.cutOffTimer);
-    // The requests that wait are then refused at once.
-    this.traffic.rates.lift();
     const closed = new Promise((resolve) => this.server.close(resolve));
-    for (const connection of this.connections) connection.stop();
-    const graceTimer = setTimeout(() => {
+    this.door.stop();
+    const grace = this.door.runtime.deadline(CLOSE_GRACE_MS, () => {
       for (const socket of this.sockets) socket.destroy();
-      for (const connection of this.connections) connection.terminate();
-    }, CLOSE_GRACE_MS);
+      for (const connection of this.door.connections) connection.terminate();
+    });
     await closed;
-    clearTimeout(graceTimer);
-  }
-
-  private checkCutOff(): void {
-    this.cutOffSeconds = this.context.api.isCutOff ? this.cutOffSeconds + 1 : 0;
-    if (this.cutOffSeconds < CUT_OFF_PATIENCE_SECONDS) return;
-    for (const connection of this.connections) connection.dismissSubscriber();
+    grace.cancel();
   }
 
   private admit(socket: Duplex): void {
     if (this.admitted.size >= this.context.limits.maxConnections) return;
-    const lane = new Lane(this.traffic);
+    const lane = new Lane(this.door.traffic);
     this.admitted.set(socket, { requestCount: 0, lane });
     // It keeps its place while its requests take memory.
     socket.on("close", () => lane.whenEmpty(() => this.admitted.delete(socket)));
@@ -165,12 +144,9 @@ export class Listener {
       const message = `the daemon is ${api.readiness.status}; try again when /readyz passes`;
       this.refuse(socket, failure(503, message, "UNAVAILABLE"));
     } else {
-      const { groups } = api.services();
-      this.upgrader.handleUpgrade(request, socket, head, (webSocket) => {
-        const connection = new Connection(webSocket, socket, lane, groups, grant, this.context);
-        this.connections.add(connection);
-        webSocket.on("close", () => this.connections.delete(connection));
-      });
+      this.upgrader.handleUpgrade(request, socket, head, (webSocket) =>
+        this.door.accept(new SocketWire(webSocket, socket), grant, lane),
+      );
     }
   }
 }

@@ -78,10 +78,8 @@ async function serve(
       const map = new NetworkMap(network, stop);
       api.open({
         runtime,
-        network,
         map,
         groups,
-        liveNetwork: groups.liveNetwork,
         queries,
         networkInfo,
         store,

@@ -1,19 +1,21 @@
+import type { Runtime, Timer } from "../../runtime/runtime.ts";
+
 interface Bucket {
   /** How many requests may start now. It fills at the rate, up to a second's worth. */
   credit: number;
   filledAtMs: number;
   readonly waiters: Set<() => void>;
-  timer?: NodeJS.Timeout;
+  timer?: Timer;
 }
 
 /** Holds each tenant to a number of requests a second. Those who wait for one tenant's credit take turns. */
 export class TokenRates {
-  private perSecond: number;
   private readonly buckets = new Map<string, Bucket>();
 
-  constructor(perSecond: number) {
-    this.perSecond = perSecond;
-  }
+  constructor(
+    private perSecond: number,
+    private readonly runtime: Runtime,
+  ) {}
 
   /** Whether one request may start now. If not, `onGranted` is called once it may, and stands for it. */
   take(tenant: string, onGranted: () => void): boolean {
@@ -34,7 +36,7 @@ export class TokenRates {
   lift(): void {
     this.perSecond = Infinity;
     for (const { timer, waiters } of this.buckets.values()) {
-      clearTimeout(timer);
+      timer?.cancel();
       for (const onGranted of waiters) onGranted();
     }
     this.buckets.clear();
@@ -47,7 +49,7 @@ export class TokenRates {
   }
 
   private spend(bucket: Bucket): boolean {
-    const nowMs = performance.now();
+    const nowMs = this.runtime.steadyMs();
     const earned = (this.perSecond * (nowMs - bucket.filledAtMs)) / 1000;
     bucket.credit = Math.min(Math.max(1, this.perSecond), bucket.credit + earned);
     bucket.filledAtMs = nowMs;
@@ -58,7 +60,7 @@ export class TokenRates {
 
   private grantLater(bucket: Bucket): void {
     const waitMs = Math.max(1, Math.ceil((1000 * (1 - bucket.credit)) / this.perSecond));
-    bucket.timer ??= setTimeout(() => {
+    bucket.timer ??= this.runtime.after(waitMs, () => {
       // One that asks again joins the end, and comes up again in this loop.
       for (const onGranted of bucket.waiters) {
         if (!this.spend(bucket)) break;
@@ -67,6 +69,6 @@ export class TokenRates {
       }
       bucket.timer = undefined;
       if (bucket.waiters.size > 0) this.grantLater(bucket);
-    }, waitMs);
+    });
   }
 }

@@ -1,17 +1,19 @@
 import { setMaxListeners } from "node:events";
 import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Logger } from "pino";
 import { quote } from "../../../core/network/quote.ts";
 import { type ErrorReason, SteinerError } from "../../../core/protocol/errors.ts";
 import type { Role } from "../../../core/protocol/roles.ts";
 import { jsonOf } from "../../groups/whole-tree.ts";
 import type { Gate } from "../access/gate.ts";
 import { type Grant, requireRole } from "../access/grant.ts";
+import type { Limits } from "../limits.ts";
 import { type ConnectionCounts, METRICS_CONTENT_TYPE, scrape } from "../metrics/scrape.ts";
 import { Lane } from "../pacing/lane.ts";
 import type { Api } from "../rpc/api.ts";
+import type { JsonRpc } from "../rpc/json-rpc.ts";
 import { isUnavailable, LARGE_READ_WEIGHT, lookInTurn, type Steps, waitFor } from "../rpc/pace.ts";
 import { INVALID_PARAMS, RpcError, toErrorObject } from "../rpc/rpc-error.ts";
-import type { ConnectionContext } from "../ws/connection.ts";
 import { dashboardFiles } from "./dashboard-files.ts";
 import { type Answer, failure, TOKEN_NEEDED } from "./refusals.ts";
 
@@ -25,7 +27,10 @@ const STATUS_BY_REASON: Partial<Record<ErrorReason, number>> = {
   UNAVAILABLE: 503,
 };
 
-export interface HttpContext extends ConnectionContext {
+export interface HttpContext {
+  readonly rpc: JsonRpc;
+  readonly limits: Limits;
+  readonly logger: Logger;
   readonly api: Api;
   readonly gate: Gate;
   readonly countConnections: () => ConnectionCounts;

@@ -1,4 +1,4 @@
-import type { Runtime } from "../../runtime/runtime.ts";
+import type { Runtime, Timer } from "../../runtime/runtime.ts";
 import { Party } from "../../runtime/scheduler.ts";
 import type { TokenRates } from "../access/token-rates.ts";
 import type { EndRequest, Pace, Steps } from "../rpc/pace.ts";
@@ -43,7 +43,7 @@ export class Lane implements Pace {
   /** True while something that will call `advance` is due: a later turn, credit, or a step's promise. */
   private isSuspended = false;
   private isAbandoned = false;
-  private stuckTimer: NodeJS.Timeout | undefined;
+  private stuckTimer: Timer | undefined;
   private onEmpty: (() => void) | undefined;
 
   constructor(traffic: Traffic) {
@@ -75,13 +75,13 @@ export class Lane implements Pace {
 
   begin(weight: number): EndRequest {
     const { window, traffic } = this;
-    const startMs = performance.now();
+    const startMs = this.traffic.runtime.steadyMs();
     this.clockMs = startMs;
     const wasQuiet = window.isNearlyEmpty;
     this.hasCredit = false;
     window.add(weight, startMs, this.horizonMs(startMs));
     return (wasServed) => {
-      const nowMs = performance.now();
+      const nowMs = this.traffic.runtime.steadyMs();
       if (wasServed) window.finish(weight, startMs, nowMs, this.horizonMs(nowMs));
       else window.forget(weight);
       const isQuiet = wasQuiet && window.isNearlyEmpty && !this.first;
@@ -119,7 +119,7 @@ export class Lane implements Pace {
 
   private takeTurn(): void {
     this.isSuspended = true;
-    this.clockMs = performance.now();
+    this.clockMs = this.traffic.runtime.steadyMs();
     const turnEndMs = this.clockMs + TURN_MS;
     for (let job = this.first; job; job = this.first) {
       const nowMs = this.clockMs;
@@ -138,11 +138,11 @@ export class Lane implements Pace {
         // A job that has grown old would keep all later ones from being collected cheaply.
         job.next = null;
       } else if (step.value) {
-        void step.value.then(() => setImmediate(this.advance));
+        void step.value.then(() => this.traffic.runtime.soon(this.advance));
         return;
       }
       if (this.first && this.clockMs > turnEndMs) {
-        setImmediate(this.advance);
+        this.traffic.runtime.soon(this.advance);
         return;
       }
     }
@@ -152,14 +152,14 @@ export class Lane implements Pace {
   private advanceLater(): void {
     if (this.isSuspended || !this.first) return;
     this.isSuspended = true;
-    setImmediate(this.advance);
+    this.traffic.runtime.soon(this.advance);
   }
 
   /** Room comes with an answer, or else with time. */
   private awaitRoom(nowMs: number): void {
     this.isSuspended = false;
-    clearTimeout(this.stuckTimer);
-    this.stuckTimer = setTimeout(() => this.advanceLater(), this.window.stuckAtMs - nowMs).unref();
+    this.stuckTimer?.cancel();
+    this.stuckTimer = this.traffic.runtime.after(this.window.stuckAtMs - nowMs, () => this.advanceLater());
   }
 
   private clear(): void {

@@ -6,7 +6,8 @@ import { requireGroup, requireRole } from "../access/grant.ts";
 import { DEFAULT_LIMITS } from "../limits.ts";
 import { Activity } from "../metrics/activity.ts";
 import { checkParams } from "./check-params.ts";
-import { type Caller, handlers, type Outcome, type Services } from "./handlers.ts";
+import { ControllerReads } from "./controller-reads.ts";
+import { type Caller, handlers, type OpenServices, type Outcome, type Services } from "./handlers.ts";
 import { METHOD_NOT_FOUND, RpcError } from "./rpc-error.ts";
 
 const MAX_COMPARED_LENGTH = 64;
@@ -21,7 +22,7 @@ export type Readiness =
 export class Api {
   readonly activity = new Activity();
   private state: Readiness = { status: "starting" };
-  private openServices: Services | null = null;
+  private openServices: OpenServices | null = null;
   private readonly maxNameLength: number;
 
   constructor(maxNameLength = DEFAULT_LIMITS.maxNameLength) {
@@ -42,7 +43,7 @@ export class Api {
 
   open(services: Services): void {
     this.state = { status: "ready" };
-    this.openServices = services;
+    this.openServices = { ...services, reads: new ControllerReads(services.runtime) };
   }
 
   shut(why: Readiness): void {
@@ -51,7 +52,7 @@ export class Api {
   }
 
   /** Throws UNAVAILABLE while the door is shut. */
-  services(): Services {
+  services(): OpenServices {
     if (this.openServices) return this.openServices;
     throw new SteinerError(
       "UNAVAILABLE",

@@ -1,4 +1,3 @@
-import type { Network } from "../../../core/network/network.ts";
 import type { ControllerMethod } from "../../../core/protocol/controller-methods.ts";
 import { InputError } from "../../../core/protocol/errors.ts";
 import type { CheckedParams, MethodName, Result } from "../../../core/protocol/methods.ts";
@@ -10,10 +9,9 @@ import type { NetworkMap } from "../../jobs/map/network-map.ts";
 import type { QueryPool } from "../../jobs/queries/query-pool.ts";
 import { describeNodes } from "../../network/describe-nodes.ts";
 import { describeLiveNetwork } from "../../network/live-info.ts";
-import type { LiveNetwork } from "../../network/live-network.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { type Grant, hasRole, narrowPrefix } from "../access/grant.ts";
-import { readDelays, readForwarding } from "./controller-reads.ts";
+import type { ControllerReads } from "./controller-reads.ts";
 import { openRpcDocument } from "./openrpc.ts";
 import { INVALID_PARAMS, METHOD_NOT_FOUND, RpcError } from "./rpc-error.ts";
 
@@ -21,14 +19,14 @@ import { INVALID_PARAMS, METHOD_NOT_FOUND, RpcError } from "./rpc-error.ts";
 export interface Services {
   readonly runtime: Runtime;
   readonly groups: Cluster;
-  readonly network: Network;
-  readonly liveNetwork: LiveNetwork;
   readonly queries: QueryPool;
   readonly map: NetworkMap;
   readonly store?: { readonly isAvailable: boolean; readonly isCutOff?: boolean };
   /** Of the network as its file has it. */
   readonly networkInfo: Result<"network.info">;
 }
+
+export type OpenServices = Services & { readonly reads: ControllerReads };
 
 /** The sender of one message. */
 export interface Caller {
@@ -54,7 +52,7 @@ export type Outcome<M extends MethodName> = M extends SolveMethod | ControllerMe
 type Handlers = {
   readonly [M in MethodName]: (
     params: CheckedParams<M>,
-    services: Services,
+    services: OpenServices,
     caller: Caller,
   ) => Promise<Outcome<M>>;
 };
@@ -68,10 +66,9 @@ export const handlers: Handlers = {
     groups.change({ group, leave: nodes, holder, key }),
   "group.change": (params, { groups }, { grant }) => groups.change({ ...params, tenant: grant.tenant }),
   "group.get": ({ group }, { groups }) => groups.get(group),
-  "group.forwarding": ({ group }, { groups, runtime }) =>
-    groups.get(group).then((tree) => readForwarding(tree, runtime.scheduler)),
-  "group.delays": async ({ group }, { groups, liveNetwork, runtime }) =>
-    readDelays(await groups.get(group), liveNetwork, runtime.scheduler),
+  "group.forwarding": async ({ group }, { groups, reads }) => reads.forwarding(await groups.get(group)),
+  "group.delays": async ({ group }, { groups, reads }) =>
+    reads.delays(await groups.get(group), groups.liveNetwork),
   "group.subscribe": (params, _services, caller) =>
     subscriptionsOf(caller).subscribe({ ...params, existingOnly: !hasRole(caller.grant, "write") }),
   "group.unsubscribe": ({ group }, _services, caller) =>
@@ -92,15 +89,15 @@ export const handlers: Handlers = {
   "group.list": (params, { groups }, { grant }) =>
     groups.list({ ...params, prefix: narrowPrefix(grant, params.prefix) }),
   "group.history": async (params, { groups }) => ({ points: await groups.history(params) }),
-  "network.info": async (_params, { networkInfo, liveNetwork }) =>
-    describeLiveNetwork(networkInfo, liveNetwork.view),
-  "network.update": async ({ links }, { liveNetwork }, { grant }) => {
-    const { revision, affected } = await liveNetwork.update(links).catch(refuse("network.update"));
+  "network.info": async (_params, { networkInfo, groups }) =>
+    describeLiveNetwork(networkInfo, groups.liveNetwork.view),
+  "network.update": async ({ links }, { groups }, { grant }) => {
+    const { revision, affected } = await groups.liveNetwork.update(links).catch(refuse("network.update"));
     return { revision, affected: affected.filter((group) => group.startsWith(grant.prefix)) };
   },
-  "network.changes": async (_params, { liveNetwork }) => liveNetwork.listChanges(),
+  "network.changes": async (_params, { groups }) => groups.liveNetwork.listChanges(),
   "network.map": (_params, { map }) => map.toJson(),
-  "network.nodes": async ({ nodes }, { network }) => describeNodes(network, nodes),
+  "network.nodes": async ({ nodes }, { groups }) => describeNodes(groups.liveNetwork.view.network, nodes),
   "access.info": async (_params, _services, { grant }) => ({ role: grant.role, prefix: grant.prefix }),
   "solve.tree": (params, services, caller) => solve({ method: "solve.tree", params }, services, caller),
   "solve.forest": (params, services, caller) => solve({ method: "solve.forest", params }, services, caller),

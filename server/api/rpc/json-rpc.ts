@@ -1,6 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import type { Logger } from "pino";
 import { jsonOf } from "../../groups/whole-tree.ts";
+import type { Runtime } from "../../runtime/runtime.ts";
 import type { Limits } from "../limits.ts";
 import { isUpdate } from "../metrics/activity.ts";
 import { type Api, findMethod } from "./api.ts";
@@ -33,15 +34,12 @@ const BYTE_ORDER_MARK = "\ufeff";
 
 /** JSON-RPC 2.0, from the bytes of a message to the text of its reply. It needs no socket. */
 export class JsonRpc {
-  private readonly api: Api;
-  private readonly limits: Limits;
-  private readonly logger: Logger;
-
-  constructor(api: Api, limits: Limits, logger: Logger) {
-    this.api = api;
-    this.limits = limits;
-    this.logger = logger;
-  }
+  constructor(
+    private readonly api: Api,
+    private readonly limits: Limits,
+    private readonly logger: Logger,
+    private readonly runtime: Runtime,
+  ) {}
 
   /** Throws when the message as a whole is unusable; `errorReply` then gives the answer. */
   parse(bytes: Buffer): Message {
@@ -104,13 +102,13 @@ export class JsonRpc {
     const fault = envelopeFault(value);
     if (fault) return this.refuseMessage(new RpcError(INVALID_REQUEST, fault), pace, idJson);
     const { method, params } = value as Request;
-    const startMs = isUpdate(method) ? performance.now() : null;
+    const startMs = isUpdate(method) ? this.runtime.steadyMs() : null;
     const refuse = (error: unknown): Reply => {
       const reply = this.errorReply(error, idJson);
       return id === undefined ? null : reply;
     };
     const accept = (result: object | string): Reply => {
-      if (startMs !== null) this.api.activity.noteUpdate(performance.now() - startMs);
+      if (startMs !== null) this.api.activity.noteUpdate(this.runtime.steadyMs() - startMs);
       try {
         if (id === undefined) return null;
         const resultJson = budget ? budget.spend(method, () => textOf(result), caller) : textOf(result);

@@ -1,8 +1,7 @@
 import { setMaxListeners } from "node:events";
-import type { Duplex } from "node:stream";
 import type { Logger } from "pino";
-import type { WebSocket } from "ws";
 import type { Cluster } from "../../cluster/cluster.ts";
+import type { Runtime } from "../../runtime/runtime.ts";
 import type { Grant } from "../access/grant.ts";
 import type { Limits } from "../limits.ts";
 import type { Lane } from "../pacing/lane.ts";
@@ -12,7 +11,8 @@ import { MAX_LARGE_READS_IN_FLIGHT } from "../rpc/large-reads.ts";
 import type { Steps } from "../rpc/pace.ts";
 import { INVALID_REQUEST, RpcError } from "../rpc/rpc-error.ts";
 import { type AfterReply, Subscriptions } from "./followed-groups.ts";
-import { Outbox } from "./outbox.ts";
+import { type Flusher, Outbox } from "./outbox.ts";
+import type { Wire } from "./wire.ts";
 
 const GOING_AWAY = 1001;
 const NO_GOODBYE = 1006;
@@ -27,74 +27,72 @@ export interface ConnectionContext {
   readonly rpc: JsonRpc;
   readonly limits: Limits;
   readonly logger: Logger;
+  readonly runtime: Runtime;
+  readonly flusher: Flusher;
+  /** A connection takes itself out when it has closed. */
+  readonly connections: Set<Connection>;
 }
 
 /** One WebSocket client: its requests in, its replies and notifications out, in bounded memory. */
 export class Connection {
-  private readonly webSocket: WebSocket;
-  private readonly context: ConnectionContext;
   private readonly outbox: Outbox;
   private readonly subscriptions: Subscriptions;
   private readonly closed = new AbortController();
-  private readonly grant: Grant;
-  private readonly lane: Lane;
   /** Of the messages that are read, and not yet wholly started. */
   private waitingBytes = 0;
   private onRoom: (() => void) | undefined;
   private requestsInFlight = 0;
   private largeReadsInFlight = 0;
   private showedLife = true;
+  private isPaused = false;
   private isStopping = false;
 
   constructor(
-    webSocket: WebSocket,
-    socket: Duplex,
-    lane: Lane,
+    private readonly wire: Wire,
+    private readonly grant: Grant,
+    private readonly lane: Lane,
     groups: Cluster,
-    grant: Grant,
-    context: ConnectionContext,
+    private readonly context: ConnectionContext,
   ) {
-    this.grant = grant;
-    this.lane = lane;
-    this.webSocket = webSocket;
-    this.context = context;
-    this.outbox = new Outbox(webSocket, socket, context.limits.maxUnsentBytes, () => {
+    const { limits, logger, runtime, flusher, connections } = context;
+    this.outbox = new Outbox(wire, flusher, limits.maxUnsentBytes, () => {
       this.subscriptions.followCongestion();
       this.regulate();
     });
-    this.subscriptions = new Subscriptions(groups, this.outbox, context.limits.maxSubscriptions, (reason) =>
+    this.subscriptions = new Subscriptions(groups, this.outbox, limits.maxSubscriptions, runtime, (reason) =>
       this.expel(reason),
-    );
-    const noteLife = (): void => {
-      this.showedLife = true;
-    };
-    socket.on("data", noteLife);
-    webSocket.on("message", (bytes: Buffer, isBinary) => {
-      this.waitingBytes += bytes.length + MESSAGE_OVERHEAD_BYTES;
-      lane.push(grant.tenant, this.receive(bytes, isBinary));
-      this.regulate();
-    });
-    webSocket.on("error", (error) =>
-      context.logger.warn({ cause: error.message }, "closed a faulty connection"),
     );
     // Each unanswered query listens.
     setMaxListeners(0, this.closed.signal);
-    webSocket.on("close", (code) => {
-      if (code === NO_GOODBYE) lane.abandon();
-      this.closed.abort();
-      void this.subscriptions.endAll();
-      this.regulate();
+    wire.listen({
+      message: (bytes, isBinary) => {
+        this.waitingBytes += bytes.length + MESSAGE_OVERHEAD_BYTES;
+        lane.push(grant.tenant, this.receive(bytes, isBinary));
+        this.regulate();
+      },
+      heard: () => {
+        this.showedLife = true;
+      },
+      drained: () => this.outbox.setCongested(false),
+      failed: (error) => logger.warn({ cause: error.message }, "closed a faulty connection"),
+      closed: (code) => {
+        connections.delete(this);
+        if (code === NO_GOODBYE) lane.abandon();
+        this.closed.abort();
+        void this.subscriptions.endAll();
+        this.regulate();
+      },
     });
   }
 
   /** Closes on a peer that has been silent since the last call, and pings any other. */
   checkLife(): void {
     // While the daemon is the one that is not reading, silence says nothing of the peer.
-    const isExcused = this.webSocket.isPaused && !this.outbox.isCongested;
+    const isExcused = this.isPaused && !this.outbox.isCongested;
     if (this.showedLife || isExcused) {
       this.showedLife = false;
-      this.webSocket.ping();
-    } else if (this.webSocket.readyState === this.webSocket.OPEN) {
+      this.wire.ping();
+    } else if (this.wire.isOpen) {
       this.expel(this.outbox.isCongested ? "too slow to read what was sent" : "no answer to a ping");
     } else {
       this.terminate();
@@ -110,17 +108,17 @@ export class Connection {
   /** Tells a subscriber that its copy may be stale, so that it can turn to another daemon. */
   dismissSubscriber(): void {
     if (this.subscriptions.isEmpty) return;
-    this.webSocket.close(TRY_AGAIN_LATER, "the daemon cannot reach Redis, and may be missing diffs");
+    this.wire.close(TRY_AGAIN_LATER, "the daemon cannot reach Redis, and may be missing diffs");
   }
 
   terminate(): void {
-    this.webSocket.terminate();
+    this.wire.terminate();
   }
 
   private expel(reason: string): void {
-    if (this.webSocket.readyState !== this.webSocket.OPEN) return;
+    if (!this.wire.isOpen) return;
     this.context.logger.warn({ cause: reason }, "closed a connection");
-    this.webSocket.close(POLICY_VIOLATION, reason);
+    this.wire.close(POLICY_VIOLATION, reason);
   }
 
   private get isFull(): boolean {
@@ -187,13 +185,16 @@ export class Connection {
   /** Not reading lets TCP slow a client down, with nothing refused and nothing lost. */
   private regulate(): void {
     const { isFull } = this;
-    if (isFull || this.waitingBytes >= MAX_WAITING_BYTES) this.webSocket.pause();
-    else if (this.webSocket.isPaused) this.webSocket.resume();
+    if (this.isPaused !== (isFull || this.waitingBytes >= MAX_WAITING_BYTES)) {
+      this.isPaused = !this.isPaused;
+      if (this.isPaused) this.wire.pause();
+      else this.wire.resume();
+    }
     if (!isFull) {
       this.onRoom?.();
       this.onRoom = undefined;
     }
     if (this.isStopping && this.requestsInFlight === 0 && this.waitingBytes === 0)
-      this.webSocket.close(GOING_AWAY, "the daemon is stopping");
+      this.wire.close(GOING_AWAY, "the daemon is stopping");
   }
 }

@@ -6,6 +6,7 @@ import type { SubscribeRequest, SubscribeResult } from "../../groups/requests.ts
 import type { Subscribed } from "../../groups/subscriptions/subscribers.ts";
 import type { Subscriber } from "../../groups/subscriptions/subscription.ts";
 import { jsonOf } from "../../groups/whole-tree.ts";
+import type { Runtime } from "../../runtime/runtime.ts";
 import { notificationText } from "../rpc/json-rpc.ts";
 import { INVALID_PARAMS, RpcError } from "../rpc/rpc-error.ts";
 import type { Outbox } from "./outbox.ts";
@@ -30,7 +31,13 @@ export class Subscriptions implements Subscriber {
   private feed: PrefixFeed | undefined;
   private hasEnded = false;
 
-  constructor(groups: Cluster, outbox: Outbox, maxCount: number, expel: (reason: string) => void) {
+  constructor(
+    groups: Cluster,
+    outbox: Outbox,
+    maxCount: number,
+    private readonly runtime: Runtime,
+    expel: (reason: string) => void,
+  ) {
     this.expel = expel;
     this.maxCount = maxCount;
     this.groups = groups;
@@ -85,7 +92,7 @@ export class Subscriptions implements Subscriber {
       const message = `groups.subscribe: since has the group ${quote(stray.group)}, which does not start with ${quote(prefix)}`;
       throw new RpcError(INVALID_PARAMS, message);
     }
-    const feed = new PrefixFeed(request, this.groups, this.feedReader());
+    const feed = new PrefixFeed(request, this.groups, this.feedReader(), this.runtime);
     this.feed = feed;
     try {
       await Promise.allSettled(this.leaving);

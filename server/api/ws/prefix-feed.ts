@@ -4,6 +4,8 @@ import type { Position, Tree } from "../../../core/protocol/messages.ts";
 import type { Cluster } from "../../cluster/cluster.ts";
 import type { Subscribed } from "../../groups/subscriptions/subscribers.ts";
 import type { Subscriber } from "../../groups/subscriptions/subscription.ts";
+import { Retry } from "../../runtime/retry.ts";
+import type { Runtime } from "../../runtime/runtime.ts";
 
 /** Each may hold a whole tree, so this bounds what a reader that has stopped can make the daemon keep. */
 const MAX_OPENING = 16;
@@ -42,10 +44,11 @@ export class PrefixFeed implements Subscriber {
   /** The groups that `ready` waits for. Null once it is sent. */
   private firstGroups: Set<string> | null = new Set();
   private readonly stopWatching: () => void;
-  private retryTimer: NodeJS.Timeout | undefined;
+  private readonly retry: Retry;
   private state: "listing" | "flowing" | "ended" = "listing";
 
-  constructor({ prefix, since = [] }: FeedRequest, groups: Cluster, reader: FeedReader) {
+  constructor({ prefix, since = [] }: FeedRequest, groups: Cluster, reader: FeedReader, runtime: Runtime) {
+    this.retry = new Retry(runtime, RETRY_MS);
     this.prefix = prefix;
     this.groups = groups;
     this.reader = reader;
@@ -96,7 +99,7 @@ export class PrefixFeed implements Subscriber {
   async end(): Promise<void> {
     this.state = "ended";
     this.stopWatching();
-    clearTimeout(this.retryTimer);
+    this.retry.close();
     const names = [...this.followed.keys(), ...this.opening];
     for (const subscription of this.followed.values()) subscription.pause();
     for (const collection of [this.followed, this.waiting, this.opening, this.since]) collection.clear();
@@ -139,7 +142,7 @@ export class PrefixFeed implements Subscriber {
       this.firstGroups = null;
       this.reader.ready(this.prefix);
     }
-    if (this.retryTimer || this.opening.size >= MAX_OPENING) return;
+    if (this.retry.isWaiting || this.opening.size >= MAX_OPENING) return;
     for (const group of this.waiting) {
       if (this.opening.size >= MAX_OPENING || this.reader.isCongested()) return;
       // It was announced after it was asked for, so an answer of "no such group" would be out of date.
@@ -180,10 +183,7 @@ export class PrefixFeed implements Subscriber {
       if (this.since.delete(group)) this.reader.deleted(group);
     } else if (reason === "UNAVAILABLE") {
       this.waiting.add(group);
-      this.retryTimer ??= setTimeout(() => {
-        this.retryTimer = undefined;
-        this.advance();
-      }, RETRY_MS).unref();
+      this.retry.later(() => this.advance());
     } else this.giveUp(`a group of the feed could not be followed: ${reason ?? "internal error"}`);
   }
 

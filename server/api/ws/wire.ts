@@ -1,0 +1,112 @@
+import type { Duplex } from "node:stream";
+import { WebSocket, WebSocketServer } from "ws";
+
+const SUBPROTOCOL = "steinerd.v1";
+const AS_TEXT = { binary: false };
+
+/** What a connection needs of a WebSocket and its socket. No method calls back before it returns. */
+export interface Wire {
+  /** False from when either end begins to close. */
+  readonly isOpen: boolean;
+  /** Once this is above 0, `drained` follows when all has gone. */
+  readonly unsentBytes: number;
+  listen(events: WireEvents): void;
+  /** As a text frame. */
+  send(message: string | Buffer): void;
+  /** Holds back what is sent until `uncork`. */
+  cork(): void;
+  uncork(): void;
+  ping(): void;
+  /** Stops reading. A few more messages may still come. */
+  pause(): void;
+  resume(): void;
+  close(code: number, reason: string): void;
+  terminate(): void;
+}
+
+export interface WireEvents {
+  message(bytes: Buffer, isBinary: boolean): void;
+  /** Any bytes have come, such as a pong or a part of a message. */
+  heard(): void;
+  drained(): void;
+  /** The peer broke the protocol, and `closed` follows. */
+  failed(error: Error): void;
+  /** The code is 1006 when there was no goodbye. */
+  closed(code: number): void;
+}
+
+export class SocketWire implements Wire {
+  constructor(
+    private readonly webSocket: WebSocket,
+    private readonly socket: Duplex,
+  ) {}
+
+  get isOpen(): boolean {
+    return this.webSocket.readyState === WebSocket.OPEN;
+  }
+
+  get unsentBytes(): number {
+    return this.socket.writableNeedDrain ? this.socket.writableLength : 0;
+  }
+
+  listen({ message, heard, drained, failed, closed }: WireEvents): void {
+    this.socket.on("data", heard).on("drain", drained);
+    this.webSocket.on("message", message).on("error", failed).on("close", closed);
+  }
+
+  send(message: string | Buffer): void {
+    this.webSocket.send(message, AS_TEXT);
+  }
+
+  cork(): void {
+    this.socket.cork();
+  }
+
+  uncork(): void {
+    this.socket.uncork();
+  }
+
+  ping(): void {
+    this.webSocket.ping();
+  }
+
+  pause(): void {
+    this.webSocket.pause();
+  }
+
+  resume(): void {
+    this.webSocket.resume();
+  }
+
+  close(code: number, reason: string): void {
+    this.webSocket.close(code, reason);
+  }
+
+  terminate(): void {
+    this.webSocket.terminate();
+  }
+}
+
+/** Makes WebSockets of upgrade requests that have been let in. */
+export function createUpgrader(maxMessageBytes: number): WebSocketServer {
+  const reasonByCode = new Map<number | undefined, string>([
+    [1002, "a frame broke the WebSocket protocol"],
+    [1007, "a text frame was not UTF-8"],
+    [1008, "a message came in too many pieces"],
+    [1009, `the message is over the limit of ${maxMessageBytes} bytes; split it`],
+  ]);
+  /** On a faulty frame, `ws` closes with a code alone. */
+  class ExplainingWebSocket extends WebSocket {
+    override close(code?: number, reason?: string | Buffer): void {
+      super.close(code, reason ?? reasonByCode.get(code));
+    }
+  }
+  return new WebSocketServer({
+    noServer: true,
+    clientTracking: false,
+    maxPayload: maxMessageBytes,
+    WebSocket: ExplainingWebSocket as typeof WebSocket,
+    // By default the first offer is echoed, and that may be the token.
+    handleProtocols: (offers) => offers.has(SUBPROTOCOL) && SUBPROTOCOL,
+  });
+}
