@@ -1,5 +1,4 @@
 import type { Logger } from "pino";
-import type { NetworkIndex } from "../../core/index/network-index.ts";
 import { SteinerError } from "../../core/protocol/errors.ts";
 import type { Result } from "../../core/protocol/methods.ts";
 import { ignore, Lock } from "../runtime/lock.ts";
@@ -64,6 +63,7 @@ export class LiveNetwork {
   private readonly repairings: Repairing[] = [];
   /** After a failed write, which may have applied. */
   private isInDoubt = false;
+  private readonly indexWatchers = new Set<() => void>();
   private readonly retry: Retry;
   private isClosed = false;
 
@@ -84,10 +84,11 @@ export class LiveNetwork {
     return this.current;
   }
 
-  /** Gives a way to get the latest index, once one has all the changes made so far. */
-  watchIndex(): () => NetworkIndex | null {
+  /** Gives a way to get the latest indexed view, once one has all the changes so far. `onIndexed` says when to look. */
+  watchIndex(onIndexed: () => void): () => IndexedView | null {
     const { revision } = this.current;
-    return () => (this.lastIndexed.revision >= revision ? this.lastIndexed.index : null);
+    if (this.lastIndexed.revision < revision) this.indexWatchers.add(onIndexed);
+    return () => (this.lastIndexed.revision >= revision ? this.lastIndexed : null);
   }
 
   /** For when the store may have lost writes, so that a revision may have been used again. */
@@ -178,6 +179,8 @@ export class LiveNetwork {
   private lookForIndex(): boolean {
     const indexed = this.rebuilder.follow(this.current);
     if (indexed) [this.current, this.lastIndexed] = [indexed, indexed];
+    for (const onIndexed of this.indexWatchers) onIndexed();
+    if (indexed) this.indexWatchers.clear();
     return indexed !== null;
   }
 

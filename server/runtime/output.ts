@@ -1,4 +1,7 @@
 import { writeSync } from "node:fs";
+import { ignore } from "./lock.ts";
+import { Retry } from "./retry.ts";
+import type { Runtime } from "./runtime.ts";
 
 const MAX_HELD_BYTES = 1 << 20;
 const RETRY_MS = 100;
@@ -9,17 +12,19 @@ const EXIT_POLL_MS = 10;
  * Lines for a file descriptor that may refuse them, as a full disk or a closed or unread pipe does. They are
  * written at once when it takes them. Otherwise the first are held until it does, and later ones are dropped.
  */
-class Output {
+export class Output {
   /** Called when writing works again. */
-  onDropped: (lineCount: number) => void = () => {};
-  private readonly descriptor: number;
+  onDropped: (lineCount: number) => void = ignore;
   private readonly held: Buffer[] = [];
   private heldBytes = 0;
   private droppedCount = 0;
-  private timer: NodeJS.Timeout | undefined;
+  private readonly retry: Retry;
 
-  constructor(descriptor: number) {
-    this.descriptor = descriptor;
+  constructor(
+    private readonly descriptor: number,
+    private readonly runtime: Runtime,
+  ) {
+    this.retry = new Retry(runtime, RETRY_MS);
     process.on("exit", () => this.finish());
   }
 
@@ -46,10 +51,7 @@ class Output {
         else held.shift();
       }
     } catch (error) {
-      this.timer ??= setTimeout(() => {
-        this.timer = undefined;
-        this.flush();
-      }, RETRY_MS).unref();
+      this.retry.later(() => this.flush());
       return (error as NodeJS.ErrnoException).code;
     }
     const { droppedCount } = this;
@@ -60,15 +62,9 @@ class Output {
 
   /** A reader that is only slow gets the last lines too. */
   private finish(): void {
-    const deadlineMs = performance.now() + EXIT_WAIT_MS;
-    while (this.flush() === "EAGAIN" && performance.now() < deadlineMs) {
+    const deadlineMs = this.runtime.steadyMs() + EXIT_WAIT_MS;
+    while (this.flush() === "EAGAIN" && this.runtime.steadyMs() < deadlineMs) {
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, EXIT_POLL_MS);
     }
   }
 }
-
-export const standardOutput = new Output(1);
-export const standardError = new Output(2);
-
-// Node's warnings, the help and the progress bar go through these, whose errors would end the process.
-for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});

@@ -1,7 +1,7 @@
-import { randomBytes } from "node:crypto";
 import { type FileHandle, mkdir, open, readdir, realpath, rename, rm, stat } from "node:fs/promises";
 import path from "node:path";
 import { PREFIX_LENGTH, reasonToKeep, UnusableIndexError } from "../../core/index/file/header.ts";
+import type { Runtime } from "../runtime/runtime.ts";
 
 const READ_CHUNK_BYTES = 2 ** 26;
 /** A draft that nobody has written to for this long was left by a crash. */
@@ -25,11 +25,16 @@ export async function readIndexFile(file: string): Promise<Uint8Array | null> {
 }
 
 /** Afterwards the file is whole or as it was, even after a crash or beside another daemon that writes it. */
-export async function writeIndexFile(file: string, bytes: Uint8Array, signal: AbortSignal): Promise<void> {
+export async function writeIndexFile(
+  file: string,
+  bytes: Uint8Array,
+  signal: AbortSignal,
+  runtime: Runtime,
+): Promise<void> {
   const target = await realpath(file).catch(() => path.resolve(file));
   await mkdir(path.dirname(target), { recursive: true });
-  await removeAbandonedDrafts(target);
-  const draft = `${target}.${randomBytes(6).toString("hex")}.tmp`;
+  await removeAbandonedDrafts(target, runtime.wallMs());
+  const draft = `${target}.${runtime.randomId().slice(0, 12)}.tmp`;
   const handle = await open(draft, "wx");
   try {
     try {
@@ -65,12 +70,12 @@ async function openOwnFile(file: string): Promise<FileHandle | null> {
   }
 }
 
-async function removeAbandonedDrafts(target: string): Promise<void> {
+async function removeAbandonedDrafts(target: string, nowMs: number): Promise<void> {
   const { dir, base } = path.parse(target);
   for (const name of await readdir(dir)) {
     if (!name.startsWith(base) || !/^\.[0-9a-f]{12}\.tmp$/.test(name.slice(base.length))) continue;
     const draft = path.join(dir, name);
     const stats = await stat(draft).catch(() => null);
-    if (stats && Date.now() - stats.mtimeMs > ABANDONED_AFTER_MS) await rm(draft, { force: true });
+    if (stats && nowMs - stats.mtimeMs > ABANDONED_AFTER_MS) await rm(draft, { force: true });
   }
 }

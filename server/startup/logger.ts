@@ -1,10 +1,10 @@
 import { type Logger, pino, stdTimeFunctions } from "pino";
-import { standardError } from "../runtime/output.ts";
+import type { Output } from "../runtime/output.ts";
 
 const UNPRINTABLE = /(?!\n)[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu;
 
 /** JSON lines on standard error. */
-export function createLogger(level: string): Logger {
+export function createLogger(level: string, standardError: Output): Logger {
   const logger = pino(
     {
       level,

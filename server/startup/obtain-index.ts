@@ -4,14 +4,17 @@ import type { Topology } from "../../core/graph/topology.ts";
 import { UnusableIndexError } from "../../core/index/file/header.ts";
 import { unpackIndex } from "../../core/index/file/index-file.ts";
 import { InputError, messageOf } from "../../core/protocol/errors.ts";
-import type { SharedIndex } from "../jobs/index/build-index.ts";
+import { buildIndexInWorker, type SharedIndex } from "../jobs/index/build-index.ts";
+import type { Runtime } from "../runtime/runtime.ts";
 import { readIndexFile, writeIndexFile } from "./index-files.ts";
 import type { Options } from "./options.ts";
+import { showProgress } from "./progress.ts";
 
 const CACHE_NAME = "network.index";
 
 export interface IndexSource extends Pick<Options, "index" | "dataDir" | "epsilon"> {
-  readonly build: () => Promise<SharedIndex>;
+  readonly onProgress: (stage: string, fraction: number) => void;
+  readonly runtime: Runtime;
   readonly logger: Logger;
   readonly signal: AbortSignal;
 }
@@ -21,7 +24,7 @@ export interface IndexSource extends Pick<Options, "index" | "dataDir" | "epsilo
  * written, a `--index` file gives way to the cache, and the cache to an index in memory only.
  */
 export async function obtainIndex(topology: Topology, source: IndexSource): Promise<SharedIndex> {
-  const { index: given, dataDir, logger, signal } = source;
+  const { index: given, dataDir, runtime, logger, signal } = source;
   const cache = path.join(dataDir, CACHE_NAME);
   const replaceable: string[] = [];
   let index: SharedIndex | null = null;
@@ -37,10 +40,10 @@ export async function obtainIndex(topology: Topology, source: IndexSource): Prom
       logger.warn({ file, cause }, "cannot use the saved index; leaving it as it is");
     }
   }
-  index ??= await source.build();
+  index ??= await build(topology, source);
   for (const file of replaceable) {
     try {
-      await writeIndexFile(file, index.bytes, signal);
+      await writeIndexFile(file, index.bytes, signal, runtime);
       logger.info({ file }, "saved the index");
       break;
     } catch (error) {
@@ -48,6 +51,19 @@ export async function obtainIndex(topology: Topology, source: IndexSource): Prom
       logger.warn({ file, cause: messageOf(error) }, "cannot save the index");
     }
   }
+  return index;
+}
+
+async function build(topology: Topology, source: IndexSource): Promise<SharedIndex> {
+  const { epsilon, runtime, logger, signal } = source;
+  const startMs = runtime.steadyMs();
+  const progress = showProgress(process.stderr, logger, runtime);
+  const onProgress = (stage: string, fraction: number): void => {
+    source.onProgress(stage, fraction);
+    progress.update(stage, fraction);
+  };
+  const index = await buildIndexInWorker(topology, { epsilon, onProgress, signal }).finally(progress.end);
+  logger.info({ durationMs: Math.round(runtime.steadyMs() - startMs) }, "indexed");
   return index;
 }
 

@@ -4,15 +4,16 @@ import os from "node:os";
 import path from "node:path";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { LEAST_EPSILON } from "../../core/index/hierarchy/build.ts";
-import { DEFAULT_LIMITS, DEFAULT_QUERY_LIMITS, type Limits } from "../api/limits.ts";
+import type { AccessOptions } from "../api/access/load-access.ts";
+import { DEFAULT_LIMITS, type Limits } from "../api/limits.ts";
+import { DEFAULT_QUERY_LIMITS } from "../jobs/queries/query-limits.ts";
 
-export interface Options extends Limits {
+export interface Options extends Limits, AccessOptions {
   readonly network?: string;
   readonly format?: string;
   readonly weight?: string;
   readonly coordinates?: string;
   readonly index?: string;
-  readonly host: string;
   readonly port: number;
   readonly dataDir: string;
   readonly redis?: string;
@@ -21,12 +22,6 @@ export interface Options extends Limits {
   readonly redisKey?: string;
   readonly waitReplicas: number;
   readonly leaseMs: number;
-  readonly tokens?: string;
-  readonly allowAnonymous: boolean;
-  readonly tlsCert?: string;
-  readonly tlsKey?: string;
-  readonly allowOrigin?: readonly string[];
-  readonly allowHost?: readonly string[];
   readonly migrate: boolean;
   readonly epsilon?: number;
   readonly slack?: number;

@@ -1,4 +1,6 @@
 import type { Logger } from "pino";
+import { ignore } from "../runtime/lock.ts";
+import type { Runtime } from "../runtime/runtime.ts";
 
 const BAR_WIDTH = 30;
 const LOG_INTERVAL_MS = 2000;
@@ -16,8 +18,10 @@ export interface Terminal {
 }
 
 /** A bar on a terminal. Anywhere else, an occasional log line, so that every line stays JSON. */
-export function showProgress(terminal: Terminal, logger: Logger): Progress {
-  return terminal.isTTY && logger.isLevelEnabled("info") ? progressBar(terminal) : progressLog(logger);
+export function showProgress(terminal: Terminal, logger: Logger, runtime: Runtime): Progress {
+  return terminal.isTTY && logger.isLevelEnabled("info")
+    ? progressBar(terminal)
+    : progressLog(logger, runtime);
 }
 
 function progressBar(terminal: Terminal): Progress {
@@ -32,14 +36,14 @@ function progressBar(terminal: Terminal): Progress {
   };
 }
 
-function progressLog(logger: Logger): Progress {
-  let loggedAtMs = performance.now();
+function progressLog(logger: Logger, runtime: Runtime): Progress {
+  let loggedAtMs = runtime.steadyMs();
   return {
     update(stage, fraction) {
-      if (performance.now() - loggedAtMs < LOG_INTERVAL_MS) return;
-      loggedAtMs = performance.now();
+      if (runtime.steadyMs() - loggedAtMs < LOG_INTERVAL_MS) return;
+      loggedAtMs = runtime.steadyMs();
       logger.info({ stage, percent: Math.floor(fraction * 100) }, "indexing");
     },
-    end() {},
+    end: ignore,
   };
 }

@@ -2,9 +2,15 @@ import { readFileSync } from "node:fs";
 import { createSecureContext } from "node:tls";
 import type { Logger } from "pino";
 import { InputError } from "../../../core/protocol/errors.ts";
-import type { Options } from "../../startup/options.ts";
-import { Gate, isLoopback } from "./gate.ts";
+import { Gate, type GateOptions, isLoopback } from "./gate.ts";
 import { Tokens } from "./tokens.ts";
+
+/** The tokens, the certificate and its key are names of files. */
+export interface AccessOptions extends Omit<GateOptions, "tokens"> {
+  readonly tokens?: string;
+  readonly tlsCert?: string;
+  readonly tlsKey?: string;
+}
 
 export interface Access {
   readonly gate: Gate;
@@ -12,7 +18,7 @@ export interface Access {
 }
 
 /** Reads the tokens and the certificate. It throws an `InputError` before any port is open. */
-export function loadAccess(options: Options, logger: Logger): Access {
+export function loadAccess(options: AccessOptions, logger: Logger): Access {
   const tokens = options.tokens ? new Tokens(read("--tokens", options.tokens), "the tokens file") : undefined;
   const gate = new Gate({ ...options, tokens });
   const tls = loadTls(options);
@@ -24,7 +30,7 @@ export function loadAccess(options: Options, logger: Logger): Access {
   return { gate, tls };
 }
 
-function loadTls({ tlsCert, tlsKey }: Options): Access["tls"] {
+function loadTls({ tlsCert, tlsKey }: AccessOptions): Access["tls"] {
   if (!tlsCert || !tlsKey) return undefined;
   const tls = { cert: read("--tls-cert", tlsCert), key: read("--tls-key", tlsKey) };
   try {

@@ -7,8 +7,7 @@ import type { Cluster } from "../../cluster/cluster.ts";
 import type { SubscribeRequest, SubscribeResult } from "../../groups/requests.ts";
 import type { NetworkMap } from "../../jobs/map/network-map.ts";
 import type { QueryPool } from "../../jobs/queries/query-pool.ts";
-import { describeNodes } from "../../network/describe-nodes.ts";
-import { describeLiveNetwork } from "../../network/live-info.ts";
+import { describeNetwork, describeNodes } from "../../network/describe.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { type Grant, hasRole, narrowPrefix } from "../access/grant.ts";
 import type { ControllerReads } from "./controller-reads.ts";
@@ -22,8 +21,8 @@ export interface Services {
   readonly queries: QueryPool;
   readonly map: NetworkMap;
   readonly store?: { readonly isAvailable: boolean; readonly isCutOff?: boolean };
-  /** Of the network as its file has it. */
-  readonly networkInfo: Result<"network.info">;
+  /** Of the index that the daemon started with. */
+  readonly indexBytes: number;
 }
 
 export type OpenServices = Services & { readonly reads: ControllerReads };
@@ -89,15 +88,15 @@ export const handlers: Handlers = {
   "group.list": (params, { groups }, { grant }) =>
     groups.list({ ...params, prefix: narrowPrefix(grant, params.prefix) }),
   "group.history": async (params, { groups }) => ({ points: await groups.history(params) }),
-  "network.info": async (_params, { networkInfo, groups }) =>
-    describeLiveNetwork(networkInfo, groups.liveNetwork.view),
+  "network.info": async (_params, { groups, indexBytes }) =>
+    describeNetwork(groups.liveNetwork.view, indexBytes),
   "network.update": async ({ links }, { groups }, { grant }) => {
     const { revision, affected } = await groups.liveNetwork.update(links).catch(refuse("network.update"));
     return { revision, affected: affected.filter((group) => group.startsWith(grant.prefix)) };
   },
   "network.changes": async (_params, { groups }) => groups.liveNetwork.listChanges(),
-  "network.map": (_params, { map }) => map.toJson(),
-  "network.nodes": async ({ nodes }, { groups }) => describeNodes(groups.liveNetwork.view.network, nodes),
+  "network.map": (_params, { groups, map }) => map.toJson(groups.liveNetwork.view.network),
+  "network.nodes": async ({ nodes }, { groups }) => describeNodes(groups.liveNetwork.view, nodes),
   "access.info": async (_params, _services, { grant }) => ({ role: grant.role, prefix: grant.prefix }),
   "solve.tree": (params, services, caller) => solve({ method: "solve.tree", params }, services, caller),
   "solve.forest": (params, services, caller) => solve({ method: "solve.forest", params }, services, caller),

@@ -7,10 +7,12 @@ import { packIndex } from "../../../core/index/file/index-file.ts";
 import { buildHierarchy } from "../../../core/index/hierarchy/build.ts";
 import type { Families } from "../../../core/index/hierarchy/meetings.ts";
 import { buildIndexData, type IndexData } from "../../../core/index/network-index.ts";
+import { SystemRuntime } from "../../runtime/system.ts";
 import { runWorker, type WorkerMessage } from "../run-worker.ts";
 import type { IndexJob } from "./build-index.ts";
 
 const { topology, epsilon } = workerData as IndexJob;
+const runtime = new SystemRuntime();
 
 const PROGRESS_INTERVAL_MS = 100;
 /** Below this, the nets take about as long as starting a thread. */
@@ -23,7 +25,7 @@ function post(message: WorkerMessage<Uint8Array>): void {
 let reported = { stage: "", timeMs: 0 };
 
 function onProgress(stage: string, fraction: number): void {
-  const timeMs = performance.now();
+  const timeMs = runtime.steadyMs();
   if (stage === reported.stage && timeMs - reported.timeMs < PROGRESS_INTERVAL_MS) return;
   reported = { stage, timeMs };
   post({ stage, fraction });

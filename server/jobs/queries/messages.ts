@@ -7,8 +7,6 @@ import type { ErrorReason } from "../../../core/protocol/errors.ts";
 import type { NamedQuery } from "../../../core/solvers/named-queries.ts";
 
 export interface WorkerSetup {
-  readonly names: NamesData;
-  readonly isMatrix?: boolean;
   readonly costByNode?: Float64Array;
   /** One shared word, which is not 0 once the answer is unwanted. A busy thread reads no messages. */
   readonly cancelled: Int32Array;
@@ -23,7 +21,8 @@ export interface IndexParts {
 export interface Task {
   readonly query: NamedQuery;
   readonly timeLimitMs: number;
-  /** Absent when it is that of the worker's last task. */
+  /** These two are absent when they are those of the worker's last task. */
+  readonly network?: { readonly names: NamesData; readonly isMatrix?: boolean };
   readonly index?: IndexParts;
 }
 

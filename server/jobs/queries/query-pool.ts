@@ -1,18 +1,16 @@
 import type { Logger } from "pino";
-import type { NetworkIndex } from "../../../core/index/network-index.ts";
 import { SteinerError } from "../../../core/protocol/errors.ts";
-import type { NamedQuery, QueryNetwork } from "../../../core/solvers/named-queries.ts";
-import type { QueryLimits } from "../../api/limits.ts";
-import type { WorkerSetup } from "./messages.ts";
-import { QueryThread } from "./query-thread.ts";
-import { partsOf, shareFloats } from "./shared-indexes.ts";
-
-const INDEX_POLL_MS = 20;
+import type { NamedQuery } from "../../../core/solvers/named-queries.ts";
+import type { Runtime, Timer } from "../../runtime/runtime.ts";
+import type { QueryLimits } from "./query-limits.ts";
+import { type IndexedNetwork, QueryThread } from "./query-thread.ts";
+import { shareFloats } from "./shared-indexes.ts";
 
 export interface QueryPoolOptions {
-  readonly network: QueryNetwork;
-  /** Gives a way to get an index, from `openSharedIndex`, that has all link changes so far. Null until one is built. */
-  readonly watchIndex: () => () => NetworkIndex | null;
+  readonly runtime: Runtime;
+  /** Gives a way to get the network with all changes so far. Null until that is indexed, and `onIndexed` is called. */
+  readonly liveNetwork: { watchIndex(onIndexed: () => void): () => IndexedNetwork | null };
+  readonly costByNode?: Float64Array;
   readonly limits: QueryLimits;
   readonly logger: Pick<Logger, "debug">;
 }
@@ -21,9 +19,9 @@ interface Job {
   readonly query: NamedQuery;
   readonly nodeCount: number;
   /** The latest index that has the changes made before the query arrived. */
-  readonly index: () => NetworkIndex | null;
+  readonly indexed: () => IndexedNetwork | null;
   thread?: QueryThread;
-  readonly waitTimer: NodeJS.Timeout;
+  readonly waitTimer: Timer;
   resolve(resultJson: string): void;
   reject(error: unknown): void;
 }
@@ -34,19 +32,15 @@ interface Job {
  *     arrive -> wait for an index with the earlier link changes, and for a thread -> run -> reply
  */
 export class QueryPool {
-  private readonly options: QueryPoolOptions;
-  private readonly setup: Omit<WorkerSetup, "cancelled">;
+  private readonly costByNode: Float64Array | undefined;
   /** A thread counts until it has exited. */
   private readonly threads = new Set<QueryThread>();
   private readonly waiting = new Set<Job>();
   private waitingNodeCount = 0;
-  private pollTimer: NodeJS.Timeout | undefined;
   private isClosed = false;
 
-  constructor(options: QueryPoolOptions) {
-    const { names, isMatrix, costByNode } = options.network;
-    this.options = options;
-    this.setup = { names: names.toData(), isMatrix, costByNode: costByNode && shareFloats(costByNode) };
+  constructor(private readonly options: QueryPoolOptions) {
+    this.costByNode = options.costByNode && shareFloats(options.costByNode);
   }
 
   /** Gives the result as JSON. When `gone` aborts, the query stops or leaves the queue. */
@@ -54,15 +48,13 @@ export class QueryPool {
     if (this.isClosed) throw stopping();
     if (gone?.aborted) throw callerGone();
     const nodeCount = countNodes(query);
-    const index = this.options.watchIndex();
-    if (this.waiting.size > 0 || !index() || !this.hasFreeThread()) this.checkRoom(nodeCount);
+    const { runtime, liveNetwork, limits } = this.options;
+    const indexed = liveNetwork.watchIndex(this.dispatch);
+    if (this.waiting.size > 0 || !indexed() || !this.hasFreeThread()) this.checkRoom(nodeCount);
     let abandon = (): void => {};
     const answer = new Promise<string>((resolve, reject) => {
-      const waitTimer = setTimeout(
-        () => this.refuse(job, this.waitedTooLong(job)),
-        this.options.limits.maxWaitMs,
-      );
-      const job: Job = { query, nodeCount, index, waitTimer, resolve, reject };
+      const waitTimer = runtime.after(limits.maxWaitMs, () => this.refuse(job, this.waitedTooLong(job)));
+      const job: Job = { query, nodeCount, indexed, waitTimer, resolve, reject };
       abandon = () => this.abandon(job);
       this.waiting.add(job);
       this.waitingNodeCount += nodeCount;
@@ -75,7 +67,6 @@ export class QueryPool {
   /** Refuses every unanswered query, and leaves no thread behind. */
   async close(): Promise<void> {
     this.isClosed = true;
-    clearTimeout(this.pollTimer);
     for (const job of this.waiting) this.refuse(job, stopping());
     for (const thread of this.threads) thread.end(stopping());
     await Promise.all([...this.threads].map((thread) => thread.exited));
@@ -97,39 +88,34 @@ export class QueryPool {
     if (this.waitingNodeCount + nodeCount > maxWaitingNodes) throw full(`${maxWaitingNodes} nodes`);
   }
 
-  private dispatch(): void {
-    clearTimeout(this.pollTimer);
+  private readonly dispatch = (): void => {
     for (const job of this.waiting) {
-      const index = job.index();
-      if (!index) {
-        this.pollTimer = setTimeout(() => this.dispatch(), INDEX_POLL_MS);
-        return;
-      }
-      if (this.hasFreeThread()) void this.run(job, index);
+      const indexed = job.indexed();
+      if (!indexed || !this.hasFreeThread()) return;
+      void this.run(job, indexed);
     }
-  }
+  };
 
-  private async run(job: Job, index: NetworkIndex): Promise<void> {
-    const { limits, logger } = this.options;
+  private async run(job: Job, indexed: IndexedNetwork): Promise<void> {
+    const { runtime, limits, logger } = this.options;
     const { method, params } = job.query;
     const timeLimitMs = Math.min(params.timeLimitMs ?? limits.defaultTimeMs, limits.maxTimeMs);
-    const startMs = performance.now();
+    const startMs = runtime.steadyMs();
     this.dequeue(job);
     logger.debug({ method, nodeCount: job.nodeCount, timeLimitMs }, "started a query");
     try {
-      const parts = partsOf(index);
       job.thread = this.idleThread() ?? this.startThread();
-      job.resolve(await job.thread.run(job.query, parts, timeLimitMs, limits.overrunMs));
+      job.resolve(await job.thread.run(job.query, indexed, timeLimitMs, limits.overrunMs));
     } catch (error) {
       job.reject(error);
     }
     job.thread = undefined;
-    logger.debug({ method, durationMs: Math.round(performance.now() - startMs) }, "ended a query");
+    logger.debug({ method, durationMs: Math.round(runtime.steadyMs() - startMs) }, "ended a query");
     this.dispatch();
   }
 
   private startThread(): QueryThread {
-    const thread = new QueryThread(this.setup);
+    const thread = new QueryThread(this.options.runtime, this.costByNode);
     this.threads.add(thread);
     void thread.exited.then(() => {
       this.threads.delete(thread);
@@ -150,13 +136,13 @@ export class QueryPool {
   }
 
   private dequeue(job: Job): void {
-    clearTimeout(job.waitTimer);
+    job.waitTimer.cancel();
     if (this.waiting.delete(job)) this.waitingNodeCount -= job.nodeCount;
   }
 
-  private waitedTooLong({ index }: Job): SteinerError {
+  private waitedTooLong({ indexed }: Job): SteinerError {
     const waited = `the query waited ${this.options.limits.maxWaitMs} ms`;
-    return index()
+    return indexed()
       ? new SteinerError("LIMIT", `${waited} behind other queries; try again later`)
       : new SteinerError("UNAVAILABLE", `${waited} for the index of the changed links; try again later`);
   }

@@ -1,26 +1,40 @@
 import { Worker } from "node:worker_threads";
+import type { NetworkIndex } from "../../../core/index/network-index.ts";
+import type { Network } from "../../../core/network/network.ts";
 import { InputError, SteinerError } from "../../../core/protocol/errors.ts";
 import type { NamedQuery } from "../../../core/solvers/named-queries.ts";
+import type { Runtime, Timer } from "../../runtime/runtime.ts";
 import type { IndexParts, Task, TaskReply, WorkerSetup } from "./messages.ts";
+import { partsOf } from "./shared-indexes.ts";
 
 /** Waiting longer for an unwanted answer would cost more than starting another thread. */
 const CANCEL_GRACE_MS = 250;
 /** An idle thread holds scratch space, and perhaps an outdated index. */
 const IDLE_MS = 300_000;
 
+/** A network, and an index of it from `openSharedIndex`. */
+export interface IndexedNetwork {
+  readonly network: Network;
+  readonly index: NetworkIndex;
+}
+
 /** One worker, which runs one query at a time. Once it has ended it is of no more use. */
 export class QueryThread {
   private readonly worker: Worker;
   private readonly cancelled = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
+  private openNetwork: Network | undefined;
   private openParts: IndexParts | undefined;
   private running: { resolve(resultJson: string): void; reject(error: unknown): void } | undefined;
   /** Ends a thread that overruns, ignores a cancellation or stays idle. */
-  private timer: NodeJS.Timeout | undefined;
+  private timer: Timer | undefined;
   private isEnding = false;
   readonly exited: Promise<void>;
 
-  constructor(setup: Omit<WorkerSetup, "cancelled">) {
-    const workerData: WorkerSetup = { ...setup, cancelled: this.cancelled };
+  constructor(
+    private readonly runtime: Runtime,
+    costByNode?: Float64Array,
+  ) {
+    const workerData: WorkerSetup = { costByNode, cancelled: this.cancelled };
     this.worker = new Worker(new URL("./query-worker.js", import.meta.url), { workerData });
     this.worker.on("message", (reply: TaskReply) => this.settle(reply));
     this.worker.on("error", (error: NodeJS.ErrnoException) => {
@@ -42,11 +56,23 @@ export class QueryThread {
   }
 
   /** Gives the result as JSON. */
-  run(query: NamedQuery, parts: IndexParts, timeLimitMs: number, overrunMs: number): Promise<string> {
+  run(
+    query: NamedQuery,
+    { network, index }: IndexedNetwork,
+    timeLimitMs: number,
+    overrunMs: number,
+  ): Promise<string> {
     return new Promise((resolve, reject) => {
       Atomics.store(this.cancelled, 0, 0);
-      const task: Task = { query, timeLimitMs, index: parts === this.openParts ? undefined : parts };
-      this.worker.postMessage(task);
+      const { names, isMatrix } = network;
+      const parts = partsOf(index);
+      this.worker.postMessage({
+        query,
+        timeLimitMs,
+        network: network === this.openNetwork ? undefined : { names: names.toData(), isMatrix },
+        index: parts === this.openParts ? undefined : parts,
+      } satisfies Task);
+      this.openNetwork = network;
       this.openParts = parts;
       this.running = { resolve, reject };
       const message = `the query had no answer ${overrunMs} ms after its time limit of ${timeLimitMs} ms; ask about fewer nodes, or raise timeLimitMs`;
@@ -61,7 +87,7 @@ export class QueryThread {
 
   /** A running query is rejected with `why`. */
   end(why: Error = new Error("a query's worker ended unexpectedly")): void {
-    clearTimeout(this.timer);
+    this.timer?.cancel();
     this.running?.reject(why);
     this.running = undefined;
     if (!this.isEnding) void this.worker.terminate();
@@ -79,7 +105,7 @@ export class QueryThread {
   }
 
   private endAfter(delayMs: number, why?: Error): void {
-    clearTimeout(this.timer);
-    if (!this.isEnding) this.timer = setTimeout(() => this.end(why), delayMs);
+    this.timer?.cancel();
+    if (!this.isEnding) this.timer = this.runtime.after(delayMs, () => this.end(why));
   }
 }

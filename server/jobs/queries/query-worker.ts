@@ -1,20 +1,33 @@
 import { parentPort, workerData } from "node:worker_threads";
-import { openIndex } from "../../../core/index/network-index.ts";
+import { type NetworkIndex, openIndex } from "../../../core/index/network-index.ts";
 import { NodeNames } from "../../../core/network/node-names.ts";
 import { InputError, SteinerError } from "../../../core/protocol/errors.ts";
-import { NamedQueries } from "../../../core/solvers/named-queries.ts";
+import { NamedQueries, type QueryNetwork } from "../../../core/solvers/named-queries.ts";
+import { SystemRuntime } from "../../runtime/system.ts";
 import type { Task, TaskReply, WorkerSetup } from "./messages.ts";
 
-const { names, isMatrix, costByNode, cancelled } = workerData as WorkerSetup;
-const network = { names: new NodeNames(names.ids, names.labels), isMatrix, costByNode };
+const { costByNode, cancelled } = workerData as WorkerSetup;
+const runtime = new SystemRuntime();
+let network: QueryNetwork | undefined;
+let index: NetworkIndex | undefined;
 let queries: NamedQueries | undefined;
 
+function openNetwork({ names: { ids, labels }, isMatrix }: NonNullable<Task["network"]>): QueryNetwork {
+  const names = new NodeNames(ids, labels);
+  if (!costByNode || costByNode.length === names.count) return { names, isMatrix, costByNode };
+  // A node that came after the costs were read is not listed in them.
+  const costs = Float64Array.from({ length: names.count }, (_, node) => costByNode[node] ?? Infinity);
+  return { names, isMatrix, costByNode: costs };
+}
+
 /** An unforeseen error ends the thread, whose scratch space can no longer be trusted. */
-function carryOut({ query, timeLimitMs, index }: Task): TaskReply {
-  if (index) queries = new NamedQueries(network, openIndex(index.topology, index.data));
-  if (!queries) throw new Error("a worker's first task must bring an index");
-  const deadlineMs = performance.now() + timeLimitMs;
-  const shouldStop = (): boolean => Atomics.load(cancelled, 0) !== 0 || performance.now() >= deadlineMs;
+function carryOut({ query, timeLimitMs, ...news }: Task): TaskReply {
+  if (news.network) network = openNetwork(news.network);
+  if (news.index) index = openIndex(news.index.topology, news.index.data);
+  if (!network || !index) throw new Error("a worker's first task must bring a network and an index");
+  if (!queries || news.network || news.index) queries = new NamedQueries(network, index);
+  const deadlineMs = runtime.steadyMs() + timeLimitMs;
+  const shouldStop = (): boolean => Atomics.load(cancelled, 0) !== 0 || runtime.steadyMs() >= deadlineMs;
   try {
     return { resultJson: JSON.stringify(queries.solve(query, shouldStop)) };
   } catch (error) {

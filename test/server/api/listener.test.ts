@@ -9,7 +9,6 @@ import { DEFAULT_LIMITS } from "../../../server/api/limits.ts";
 import { Listener } from "../../../server/api/listener.ts";
 import { Api } from "../../../server/api/rpc/api.ts";
 import { Cluster } from "../../../server/cluster/cluster.ts";
-import { describeNetwork } from "../../../server/startup/network-info.ts";
 import { openStore } from "../../../server/stores/open-store.ts";
 import { connect, until } from "../../support/daemon.ts";
 import { scratchFolder } from "../../support/environment.ts";
@@ -26,7 +25,7 @@ async function withLimits(limits, use) {
   const store = await openStore({ runtime, dataDir: scratchFolder(), networkFingerprint: "test", logger });
   const groups = await Cluster.open({ runtime, network, index: buildIndex(network.topology), store, logger });
   const api = new Api();
-  api.open({ groups, liveNetwork: groups.liveNetwork, networkInfo: describeNetwork(network, 0) });
+  api.open({ runtime, groups });
   const listener = new Listener(
     api,
     { ...DEFAULT_LIMITS, ...limits },

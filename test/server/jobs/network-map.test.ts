@@ -7,25 +7,32 @@ import { demoNetwork } from "../../../core/simulation/generators/demo.ts";
 import { NetworkMap } from "../../../server/jobs/map/network-map.ts";
 
 const network = demoNetwork();
-const reasonOf = (map) => map.toJson().catch((error) => error.reason);
+const reasonOf = (map, drawn = network) => map.toJson(drawn).catch((error) => error.reason);
 
 test("callers share one drawing, which is the library's", async () => {
-  const map = new NetworkMap(network, new AbortController().signal);
-  assert.is(map.toJson(), map.toJson());
-  const { ids, labels, x, y, links } = JSON.parse(await map.toJson());
+  const map = new NetworkMap(new AbortController().signal);
+  assert.is(map.toJson(network), map.toJson(network));
+  const { ids, labels, x, y, links } = JSON.parse(await map.toJson(network));
   const layout = layOut(network);
   assert.equal([x, y, links], [[...layout.x], [...layout.y], [...layout.links]]);
   assert.equal([ids[5], labels], [network.names.idOf(5), null]);
 });
 
+test("a later network gets a drawing of its own", async () => {
+  const map = new NetworkMap(new AbortController().signal);
+  const names = new NodeNames({ first: 7000, count: network.names.count });
+  await map.toJson(network);
+  assert.is(JSON.parse(await map.toJson({ ...network, names })).ids[5], "7005");
+});
+
 test("too large a network is LIMIT", async () => {
   const names = new NodeNames({ first: 0, count: MAX_MAP_NODES + 1 });
-  assert.is(await reasonOf(new NetworkMap({ ...network, names }, new AbortController().signal)), "LIMIT");
+  assert.is(await reasonOf(new NetworkMap(new AbortController().signal), { ...network, names }), "LIMIT");
 });
 
 test("stopping ends the work with UNAVAILABLE", async () => {
   const stop = new AbortController();
-  const reason = reasonOf(new NetworkMap(network, stop.signal));
+  const reason = reasonOf(new NetworkMap(stop.signal));
   stop.abort();
   assert.is(await reason, "UNAVAILABLE");
 });

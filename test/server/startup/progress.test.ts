@@ -2,10 +2,15 @@ import { pino } from "pino";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { showProgress } from "../../../server/startup/progress.ts";
+import { runtime } from "../../support/groups.ts";
 
 function drawn(terminal, level) {
   const written = [];
-  const progress = showProgress({ ...terminal, write: (text) => written.push(text) }, pino({ level }));
+  const progress = showProgress(
+    { ...terminal, write: (text) => written.push(text) },
+    pino({ level }),
+    runtime,
+  );
   progress.update("distances", 0.5);
   progress.end();
   return written.map((text) => text.replace("\r\x1b[K", ""));
