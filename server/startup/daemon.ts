@@ -3,7 +3,7 @@ import type { Logger } from "pino";
 import { indexByteLength } from "../../core/index/network-index.ts";
 import { SteinerError } from "../../core/protocol/errors.ts";
 import { loadAccess } from "../api/access/load-access.ts";
-import { Listener } from "../api/listener.ts";
+import { Listener } from "../api/http/listener.ts";
 import { Api } from "../api/rpc/api.ts";
 import { Cluster } from "../cluster/cluster.ts";
 import { buildIndexInWorker, type SharedIndex } from "../jobs/index/build-index.ts";
@@ -47,7 +47,7 @@ interface Daemon extends Options, Environment {
  */
 export async function runDaemon(options: Options, environment: Environment): Promise<void> {
   const logger = createLogger(options.logLevel, environment.standardError);
-  const api = new Api(options.maxNameLength);
+  const api = new Api();
   const listener = new Listener(api, options, loadAccess(options, logger), logger, environment.runtime);
   try {
     const url = await listener.listen(options.host, options.port);

@@ -4,15 +4,12 @@ import { registerGroups } from "./group-metrics.ts";
 
 export const METRICS_CONTENT_TYPE = Registry.PROMETHEUS_CONTENT_TYPE;
 
-export interface ConnectionCounts {
-  readonly websocket: number;
-  readonly http: number;
-}
-
 export interface MetricSources {
   readonly api: Api;
   readonly limits: { readonly maxMetricGroups: number; readonly maxConnections: number };
-  readonly countConnections: () => ConnectionCounts;
+  readonly countConnections: () => { readonly websocket: number; readonly http: number };
+  /** Since 1970. */
+  readonly startedAtMs: number;
 }
 
 /**
@@ -30,7 +27,7 @@ export function scrape(sources: MetricSources, prefix: string): Promise<string> 
   if (api.isOpen) registerGroups(registry, api.services().groups.owned.read(prefix), limits.maxMetricGroups);
   if (prefix !== "") return registry.metrics();
   registerConnections(registry, sources);
-  registerProcess(registry);
+  registerProcess(registry, sources);
   return Registry.merge([registry, api.activity.registry]).metrics();
 }
 
@@ -49,7 +46,7 @@ function registerConnections(registry: Registry, { countConnections, limits }: M
 }
 
 /** Not prom-client's default set, which samples the event loop all the time and fails promtool's checks. */
-function registerProcess(registry: Registry): void {
+function registerProcess(registry: Registry, { startedAtMs }: MetricSources): void {
   const registers = [registry];
   const show = (name: string, help: string, value: number) => new Gauge({ name, help, registers }).set(value);
   const { user, system } = process.cpuUsage();
@@ -58,6 +55,6 @@ function registerProcess(registry: Registry): void {
     (user + system) / 1e6,
   );
   show("process_resident_memory_bytes", "Resident memory.", rss);
-  show("process_start_time_seconds", "When the daemon started, since 1970.", performance.timeOrigin / 1000);
+  show("process_start_time_seconds", "When the daemon started, since 1970.", startedAtMs / 1000);
   show("nodejs_heap_size_used_bytes", "The main thread's heap in use.", heapUsed);
 }

@@ -1,12 +1,15 @@
+import { SteinerError } from "../../../core/protocol/errors.ts";
 import type { Runtime, Timer } from "../../runtime/runtime.ts";
 import { Party } from "../../runtime/scheduler.ts";
 import type { TokenRates } from "../access/token-rates.ts";
-import type { EndRequest, Pace, Steps } from "../rpc/pace.ts";
 import { chooseHorizonMs, isPrompt, Window } from "./window.ts";
 
 /** For starting one connection's requests, before the event loop moves on. */
 const TURN_MS = 2;
 const COMPLAINT_LASTS_MS = 5000;
+
+/** The starting of a message's requests. It may wait for a promise between two steps. */
+export type Steps<Result = void> = Generator<Promise<unknown> | undefined, Result, void>;
 
 /** What the lanes of one daemon share. */
 export interface Traffic {
@@ -31,13 +34,12 @@ interface Job {
  * On other groups, a quiet client passes a flood by having its own turn in the task queues. It cannot pass on
  * the same group, or on the way to another daemon, and there its complaint narrows the flood's window.
  */
-export class Lane implements Pace {
-  private readonly traffic: Traffic;
+export class Lane {
   private readonly window = new Window();
   private first: Job | null = null;
   private last: Job | null = null;
   private readonly party = new Party();
-  /** As last read in this turn. */
+  /** When the current step began. */
   private clockMs = 0;
   private hasCredit = false;
   /** True while something that will call `advance` is due: a later turn, credit, or a step's promise. */
@@ -46,11 +48,9 @@ export class Lane implements Pace {
   private stuckTimer: Timer | undefined;
   private onEmpty: (() => void) | undefined;
 
-  constructor(traffic: Traffic) {
-    this.traffic = traffic;
-  }
+  constructor(private readonly traffic: Traffic) {}
 
-  /** Each step may `begin` one request. The steps handle their own errors. */
+  /** Each step may `track` one request. The steps handle their own errors. */
   push(tenant: string, steps: Steps): void {
     const job: Job = { tenant, steps, next: null };
     const { last } = this;
@@ -73,22 +73,26 @@ export class Lane implements Pace {
     return new Promise((resolve) => this.push(tenant, settle(resolve)));
   }
 
-  begin(weight: number): EndRequest {
-    const { window, traffic } = this;
-    const startMs = this.traffic.runtime.steadyMs();
-    this.clockMs = startMs;
+  /** Like `outcome.then`, for a request that has just started. It fills the window until it ends. */
+  track<Value, Result>(
+    weight: number,
+    outcome: Promise<Value>,
+    accept: (value: Value, durationMs: number) => Result,
+    refuse: (error: unknown) => Result,
+  ): Promise<Result> {
+    const { window, clockMs: startMs } = this;
     const wasQuiet = window.isNearlyEmpty;
     this.hasCredit = false;
     window.add(weight, startMs, this.horizonMs(startMs));
-    return (wasServed) => {
-      const nowMs = this.traffic.runtime.steadyMs();
-      if (wasServed) window.finish(weight, startMs, nowMs, this.horizonMs(nowMs));
-      else window.forget(weight);
-      const isQuiet = wasQuiet && window.isNearlyEmpty && !this.first;
-      if (isQuiet && wasServed && !isPrompt(nowMs - startMs, traffic.store.quickestCommitMs))
-        traffic.complaint = { lane: this, endMs: nowMs + COMPLAINT_LASTS_MS };
-      this.advanceLater();
-    };
+    return outcome.then(
+      (value) => accept(value, this.finish(weight, startMs, wasQuiet)),
+      (error) => {
+        if (error instanceof SteinerError && error.reason === "UNAVAILABLE") window.forget(weight);
+        else this.finish(weight, startMs, wasQuiet);
+        this.advanceLater();
+        return refuse(error);
+      },
+    );
   }
 
   /** For a client that has gone without a goodbye. Its requests still start, until one would wait for credit. */
@@ -101,6 +105,18 @@ export class Lane implements Pace {
   whenEmpty(onEmpty: () => void): void {
     if (this.first) this.onEmpty = onEmpty;
     else onEmpty();
+  }
+
+  /** Gives how long the request took. */
+  private finish(weight: number, startMs: number, wasQuiet: boolean): number {
+    const { window, traffic } = this;
+    const nowMs = traffic.runtime.steadyMs();
+    window.finish(weight, startMs, nowMs, this.horizonMs(nowMs));
+    const isQuiet = wasQuiet && window.isNearlyEmpty && !this.first;
+    if (isQuiet && !isPrompt(nowMs - startMs, traffic.store.quickestCommitMs))
+      traffic.complaint = { lane: this, endMs: nowMs + COMPLAINT_LASTS_MS };
+    this.advanceLater();
+    return nowMs - startMs;
   }
 
   private horizonMs(nowMs: number): number {
@@ -118,16 +134,16 @@ export class Lane implements Pace {
     this.traffic.runtime.scheduler.actFor(this.party, () => this.takeTurn());
 
   private takeTurn(): void {
+    const { runtime, rates } = this.traffic;
     this.isSuspended = true;
-    this.clockMs = this.traffic.runtime.steadyMs();
+    this.clockMs = runtime.steadyMs();
     const turnEndMs = this.clockMs + TURN_MS;
     for (let job = this.first; job; job = this.first) {
-      const nowMs = this.clockMs;
-      if (!this.window.hasRoom(nowMs)) {
-        this.awaitRoom(nowMs);
+      if (!this.window.hasRoom(this.clockMs)) {
+        this.awaitRoom(this.clockMs);
         return;
       }
-      this.hasCredit ||= this.traffic.rates.take(job.tenant, this.onCredit);
+      this.hasCredit ||= rates.take(job.tenant, this.onCredit);
       if (!this.hasCredit) {
         if (this.isAbandoned) this.abandon();
         return;
@@ -138,11 +154,12 @@ export class Lane implements Pace {
         // A job that has grown old would keep all later ones from being collected cheaply.
         job.next = null;
       } else if (step.value) {
-        void step.value.then(() => this.traffic.runtime.soon(this.advance));
+        void step.value.then(() => runtime.soon(this.advance));
         return;
       }
-      if (this.first && this.clockMs > turnEndMs) {
-        this.traffic.runtime.soon(this.advance);
+      if (this.first) this.clockMs = runtime.steadyMs();
+      if (this.clockMs > turnEndMs) {
+        runtime.soon(this.advance);
         return;
       }
     }

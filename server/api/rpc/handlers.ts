@@ -33,14 +33,22 @@ export interface Caller {
   /** Aborts once no reply can reach the sender. */
   readonly gone?: AbortSignal;
   /** Absent over plain HTTP, which cannot carry notifications. */
-  readonly subscriptions?: {
-    subscribe(request: SubscribeRequest): Promise<SubscribeResult>;
-    unsubscribe(group: string): Promise<void>;
-    openFeed(request: CheckedParams<"groups.subscribe"> & { prefix: string }): Promise<void>;
-    closeFeed(): Promise<void>;
-    /** Closes the connection for passing a limit. */
-    expel(reason: string): void;
-  };
+  readonly socket?: { readonly follower: Follower; readonly afterReply: AfterReply };
+}
+
+/** What to call once a message's reply is sent, so that no notification overtakes it. */
+export type AfterReply = (() => void)[];
+
+export type PrefixRequest = CheckedParams<"groups.subscribe"> & { readonly prefix: string };
+
+/** A connection, as one that follows groups. */
+export interface Follower {
+  subscribe(request: SubscribeRequest, afterReply: AfterReply): Promise<SubscribeResult>;
+  unsubscribe(group: string): Promise<void>;
+  subscribePrefix(request: PrefixRequest, afterReply: AfterReply): Promise<void>;
+  unsubscribePrefix(): Promise<void>;
+  /** Closes the connection for passing a limit. */
+  expel(reason: string): void;
 }
 
 /** A query's result, or the map, comes as JSON from its worker, so that a large one costs the event loop little. */
@@ -68,23 +76,20 @@ export const handlers: Handlers = {
   "group.forwarding": async ({ group }, { groups, reads }) => reads.forwarding(await groups.get(group)),
   "group.delays": async ({ group }, { groups, reads }) =>
     reads.delays(await groups.get(group), groups.liveNetwork),
-  "group.subscribe": (params, _services, caller) =>
-    subscriptionsOf(caller).subscribe({ ...params, existingOnly: !hasRole(caller.grant, "write") }),
-  "group.unsubscribe": ({ group }, _services, caller) =>
-    subscriptionsOf(caller)
-      .unsubscribe(group)
-      .then(() => ({})),
+  "group.subscribe": (params, _services, caller) => {
+    const { follower, afterReply } = socketOf(caller);
+    return follower.subscribe({ ...params, existingOnly: !hasRole(caller.grant, "write") }, afterReply);
+  },
+  "group.unsubscribe": ({ group }, _services, caller) => done(socketOf(caller).follower.unsubscribe(group)),
   "groups.subscribe": async ({ prefix: asked, since }, _services, caller) => {
     const prefix = narrowPrefix(caller.grant, asked);
-    await subscriptionsOf(caller).openFeed({ prefix, since });
+    const { follower, afterReply } = socketOf(caller);
+    await follower.subscribePrefix({ prefix, since }, afterReply);
     return { prefix };
   },
-  "groups.unsubscribe": (_params, _services, caller) =>
-    subscriptionsOf(caller)
-      .closeFeed()
-      .then(() => ({})),
+  "groups.unsubscribe": (_params, _services, caller) => done(socketOf(caller).follower.unsubscribePrefix()),
   "rpc.discover": async () => openRpcDocument(),
-  "group.delete": ({ group }, { groups }) => groups.delete(group).then(() => ({})),
+  "group.delete": ({ group }, { groups }) => done(groups.delete(group)),
   "group.list": (params, { groups }, { grant }) =>
     groups.list({ ...params, prefix: narrowPrefix(grant, params.prefix) }),
   "group.history": async (params, { groups }) => ({ points: await groups.history(params) }),
@@ -117,7 +122,11 @@ function refuse(method: MethodName): (error: unknown) => never {
   };
 }
 
-function subscriptionsOf({ subscriptions }: Caller): NonNullable<Caller["subscriptions"]> {
-  if (subscriptions) return subscriptions;
+function done(work: Promise<void>): Promise<Record<string, never>> {
+  return work.then(() => ({}));
+}
+
+function socketOf({ socket }: Caller): NonNullable<Caller["socket"]> {
+  if (socket) return socket;
   throw new RpcError(METHOD_NOT_FOUND, "subscriptions need a WebSocket: connect to /v1/ws");
 }

@@ -4,6 +4,10 @@ import type { Caller } from "./handlers.ts";
 
 /** A few bytes of these can ask for megabytes, so a connection has only this many under way. */
 export const MAX_LARGE_READS_IN_FLIGHT = 64;
+export const LARGE_READ_WEIGHT = 8;
+const ITEMS_PER_WEIGHT = 2;
+/** Keeps the time for which a request is awaited within what a timer can count. */
+const MAX_WEIGHT = 2 ** 20;
 
 const LARGE_READS: ReadonlySet<unknown> = new Set<MethodName>([
   "group.get",
@@ -22,15 +26,20 @@ export function isLargeRead(method: unknown): boolean {
   return LARGE_READS.has(method);
 }
 
+/** A guess at a request's cost, with 1 for a small update. Only its proportion to others matters. */
+export function weightOf(method: string, params: object = {}): number {
+  let itemCount = 0;
+  for (const value of Object.values(params)) if (Array.isArray(value)) itemCount += value.length;
+  const weight = Math.min(MAX_WEIGHT, Math.ceil(itemCount / ITEMS_PER_WEIGHT));
+  return Math.max(weight, isLargeRead(method) ? LARGE_READ_WEIGHT : 1);
+}
+
 /** Bounds one batch's reply. A write is always answered, since LIMIT would say that nothing changed. */
 export class ReplyBudget {
-  private readonly maxBytes: number;
   private spentBytes = 0;
   private error: SteinerError | undefined;
 
-  constructor(maxBytes: number) {
-    this.maxBytes = maxBytes;
-  }
+  constructor(private readonly maxBytes: number) {}
 
   /** Whether the method is a read that the reply has no room for. */
   excludes(method: string): boolean {
@@ -49,7 +58,7 @@ export class ReplyBudget {
     if (!isLargeRead(method)) return toJson();
     if (this.excludes(method)) {
       // The subscription is made by now, and its diffs would be of no use without the tree.
-      if (method === "group.subscribe") caller.subscriptions?.expel(this.refusal.message);
+      if (method === "group.subscribe") caller.socket?.follower.expel(this.refusal.message);
       throw this.refusal;
     }
     const json = toJson();

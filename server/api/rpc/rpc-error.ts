@@ -12,11 +12,12 @@ export const REFUSED = -32000;
 /** A malformed call. */
 export class RpcError extends Error {
   override readonly name = "RpcError";
-  readonly code: number;
 
-  constructor(code: number, message: string) {
+  constructor(
+    readonly code: number,
+    message: string,
+  ) {
     super(message);
-    this.code = code;
   }
 }
 

@@ -4,13 +4,13 @@ import type { Cluster } from "../../cluster/cluster.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import type { Grant } from "../access/grant.ts";
 import type { Limits } from "../limits.ts";
-import type { Lane } from "../pacing/lane.ts";
-import type { Caller } from "../rpc/handlers.ts";
-import type { JsonRpc, Message, Reply } from "../rpc/json-rpc.ts";
+import type { Lane, Steps } from "../pacing/lane.ts";
+import type { AfterReply } from "../rpc/handlers.ts";
+import type { JsonRpc, Reply } from "../rpc/json-rpc.ts";
 import { MAX_LARGE_READS_IN_FLIGHT } from "../rpc/large-reads.ts";
-import type { Steps } from "../rpc/pace.ts";
+import { type Message, parseMessage } from "../rpc/parse-message.ts";
 import { INVALID_REQUEST, RpcError } from "../rpc/rpc-error.ts";
-import { type AfterReply, Subscriptions } from "./followed-groups.ts";
+import { GroupsByName } from "./groups-by-name.ts";
 import { type Flusher, Outbox } from "./outbox.ts";
 import type { Wire } from "./wire.ts";
 
@@ -36,7 +36,7 @@ export interface ConnectionContext {
 /** One WebSocket client: its requests in, its replies and notifications out, in bounded memory. */
 export class Connection {
   private readonly outbox: Outbox;
-  private readonly subscriptions: Subscriptions;
+  private readonly follower: GroupsByName;
   private readonly closed = new AbortController();
   /** Of the messages that are read, and not yet wholly started. */
   private waitingBytes = 0;
@@ -56,12 +56,12 @@ export class Connection {
   ) {
     const { limits, logger, runtime, flusher, connections } = context;
     this.outbox = new Outbox(wire, flusher, limits.maxUnsentBytes, () => {
-      this.subscriptions.followCongestion();
+      this.follower.followCongestion();
       this.regulate();
     });
-    this.subscriptions = new Subscriptions(groups, this.outbox, limits.maxSubscriptions, runtime, (reason) =>
-      this.expel(reason),
-    );
+    const expel = (reason: string) => this.expel(reason);
+    const { maxSubscriptions } = limits;
+    this.follower = new GroupsByName({ runtime, groups, outbox: this.outbox, maxSubscriptions, expel });
     // Each unanswered query listens.
     setMaxListeners(0, this.closed.signal);
     wire.listen({
@@ -79,9 +79,43 @@ export class Connection {
         connections.delete(this);
         if (code === NO_GOODBYE) lane.abandon();
         this.closed.abort();
-        void this.subscriptions.endAll();
+        void this.follower.end();
         this.regulate();
       },
+    });
+  }
+
+  private *receive(bytes: Buffer, isBinary: boolean): Steps {
+    while (this.isFull) {
+      yield new Promise<void>((resolve) => {
+        this.onRoom = resolve;
+      });
+    }
+    const { rpc, limits } = this.context;
+    const { grant, follower, lane } = this;
+    const afterReply: AfterReply = [];
+    let message: Message | undefined;
+    let answer: Promise<Reply>;
+    try {
+      if (isBinary) throw new RpcError(INVALID_REQUEST, "send JSON in text frames, not binary ones");
+      message = parseMessage(bytes, limits);
+      const caller = { grant, gone: this.closed.signal, socket: { follower, afterReply } };
+      answer = yield* rpc.start(message, caller, lane);
+    } catch (error) {
+      answer = rpc.refuseMessage(error, lane);
+    }
+    this.waitingBytes -= bytes.length + MESSAGE_OVERHEAD_BYTES;
+    const requestCount = message?.requests.length ?? 1;
+    const largeReadCount = message?.largeReadCount ?? 0;
+    this.requestsInFlight += requestCount;
+    this.largeReadsInFlight += largeReadCount;
+    this.regulate();
+    void answer.then((reply) => {
+      if (reply !== null) this.outbox.send(reply);
+      for (const release of afterReply) release();
+      this.requestsInFlight -= requestCount;
+      this.largeReadsInFlight -= largeReadCount;
+      this.regulate();
     });
   }
 
@@ -107,7 +141,7 @@ export class Connection {
 
   /** Tells a subscriber that its copy may be stale, so that it can turn to another daemon. */
   dismissSubscriber(): void {
-    if (this.subscriptions.isEmpty) return;
+    if (this.follower.isEmpty) return;
     this.wire.close(TRY_AGAIN_LATER, "the daemon cannot reach Redis, and may be missing diffs");
   }
 
@@ -127,59 +161,6 @@ export class Connection {
       this.requestsInFlight >= this.context.limits.maxRequestsInFlight ||
       this.largeReadsInFlight >= MAX_LARGE_READS_IN_FLIGHT
     );
-  }
-
-  private *receive(bytes: Buffer, isBinary: boolean): Steps {
-    while (this.isFull) {
-      yield new Promise<void>((resolve) => {
-        this.onRoom = resolve;
-      });
-    }
-    const { rpc } = this.context;
-    const afterReply: AfterReply = [];
-    let message: Message | undefined;
-    let answer: Promise<Reply>;
-    try {
-      if (isBinary) throw new RpcError(INVALID_REQUEST, "send JSON in text frames, not binary ones");
-      message = rpc.parse(bytes);
-      answer = yield* rpc.start(message, this.callerFor(afterReply), this.lane);
-    } catch (error) {
-      answer = rpc.refuseMessage(error, this.lane);
-    }
-    this.waitingBytes -= bytes.length + MESSAGE_OVERHEAD_BYTES;
-    this.awaitReply(answer, message?.requests.length ?? 1, message?.largeReadCount ?? 0, afterReply);
-  }
-
-  private awaitReply(
-    answer: Promise<Reply>,
-    requestCount: number,
-    largeReadCount: number,
-    afterReply: AfterReply,
-  ): void {
-    this.requestsInFlight += requestCount;
-    this.largeReadsInFlight += largeReadCount;
-    this.regulate();
-    void answer.then((reply) => {
-      if (reply !== null) this.outbox.send(reply);
-      for (const release of afterReply) release();
-      this.requestsInFlight -= requestCount;
-      this.largeReadsInFlight -= largeReadCount;
-      this.regulate();
-    });
-  }
-
-  private callerFor(afterReply: AfterReply): Caller {
-    return {
-      grant: this.grant,
-      gone: this.closed.signal,
-      subscriptions: {
-        subscribe: (request) => this.subscriptions.subscribe(request, afterReply),
-        unsubscribe: (group) => this.subscriptions.unsubscribe(group),
-        openFeed: (request) => this.subscriptions.openFeed(request, afterReply),
-        closeFeed: () => this.subscriptions.closeFeed(),
-        expel: (reason) => this.expel(reason),
-      },
-    };
   }
 
   /** Not reading lets TCP slow a client down, with nothing refused and nothing lost. */

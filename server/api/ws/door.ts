@@ -28,7 +28,7 @@ export class Door {
     readonly logger: Logger,
     readonly runtime: Runtime,
   ) {
-    this.rpc = new JsonRpc(api, limits, logger, runtime);
+    this.rpc = new JsonRpc(api, limits, logger);
     this.traffic = { runtime, rates: new TokenRates(limits.maxTokenRate, runtime), store: api.activity };
     this.flusher = new Flusher(runtime);
     this.timers = [

@@ -5,18 +5,18 @@ import { type AddressInfo, isIPv6 } from "node:net";
 import type { Duplex } from "node:stream";
 import type { Logger } from "pino";
 import type { WebSocketServer } from "ws";
-import { InputError } from "../../core/protocol/errors.ts";
-import type { Runtime } from "../runtime/runtime.ts";
-import type { Access } from "./access/load-access.ts";
-import { type HttpContext, serveHttp, splitTarget, WEBSOCKET_PATH } from "./http/http-routes.ts";
-import { IncomingRequest } from "./http/incoming-request.ts";
-import { type Answer, failure, refuseUpgrade, TOKEN_NEEDED, tooManyConnections } from "./http/refusals.ts";
-import type { Limits } from "./limits.ts";
-import { Lane } from "./pacing/lane.ts";
-import type { Api } from "./rpc/api.ts";
-import { MAX_LARGE_READS_IN_FLIGHT } from "./rpc/large-reads.ts";
-import { Door } from "./ws/door.ts";
-import { createUpgrader, SocketWire } from "./ws/wire.ts";
+import { InputError } from "../../../core/protocol/errors.ts";
+import type { Runtime } from "../../runtime/runtime.ts";
+import type { Access } from "../access/load-access.ts";
+import type { Limits } from "../limits.ts";
+import { Lane } from "../pacing/lane.ts";
+import type { Api } from "../rpc/api.ts";
+import { MAX_LARGE_READS_IN_FLIGHT } from "../rpc/large-reads.ts";
+import { Door } from "../ws/door.ts";
+import { createUpgrader, SocketWire } from "../ws/wire.ts";
+import { type HttpContext, serveHttp, splitTarget, WEBSOCKET_PATH } from "./endpoints.ts";
+import { IncomingRequest } from "./incoming-request.ts";
+import { type Answer, failure, refuseUpgrade, TOKEN_NEEDED, tooManyConnections } from "./refusals.ts";
 
 /** How long clients get to read their last replies and hang up. */
 const CLOSE_GRACE_MS = 1000;
@@ -47,7 +47,8 @@ export class Listener {
       websocket: connections.size,
       http: Math.max(0, this.sockets.size - connections.size),
     });
-    this.context = { countConnections, api, gate, limits, logger, rpc };
+    const startedAtMs = runtime.wallMs() - 1000 * process.uptime();
+    this.context = { countConnections, startedAtMs, api, gate, limits, logger, rpc };
     this.upgrader = createUpgrader(limits.maxMessageBytes);
     this.scheme = tls ? "https" : "http";
     const { httpTimeoutMs } = limits;

@@ -8,11 +8,11 @@ import { jsonOf } from "../../groups/whole-tree.ts";
 import type { Gate } from "../access/gate.ts";
 import { type Grant, requireRole } from "../access/grant.ts";
 import type { Limits } from "../limits.ts";
-import { type ConnectionCounts, METRICS_CONTENT_TYPE, scrape } from "../metrics/scrape.ts";
-import { Lane } from "../pacing/lane.ts";
-import type { Api } from "../rpc/api.ts";
+import { METRICS_CONTENT_TYPE, type MetricSources, scrape } from "../metrics/scrape.ts";
+import { Lane, type Steps } from "../pacing/lane.ts";
 import type { JsonRpc } from "../rpc/json-rpc.ts";
-import { isUnavailable, LARGE_READ_WEIGHT, lookInTurn, type Steps, waitFor } from "../rpc/pace.ts";
+import { LARGE_READ_WEIGHT } from "../rpc/large-reads.ts";
+import { parseMessage } from "../rpc/parse-message.ts";
 import { INVALID_PARAMS, RpcError, toErrorObject } from "../rpc/rpc-error.ts";
 import { dashboardFiles } from "./dashboard-files.ts";
 import { type Answer, failure, TOKEN_NEEDED } from "./refusals.ts";
@@ -27,13 +27,11 @@ const STATUS_BY_REASON: Partial<Record<ErrorReason, number>> = {
   UNAVAILABLE: 503,
 };
 
-export interface HttpContext {
+export interface HttpContext extends MetricSources {
   readonly rpc: JsonRpc;
   readonly limits: Limits;
   readonly logger: Logger;
-  readonly api: Api;
   readonly gate: Gate;
-  readonly countConnections: () => ConnectionCounts;
 }
 
 interface Exchange extends HttpContext {
@@ -45,8 +43,8 @@ interface Exchange extends HttpContext {
 
 type Answering = (exchange: Exchange, grant: Grant, lane: Lane) => Answer | Promise<Answer>;
 
-/** Every route says who may use it. One that shows groups must keep to the grant's prefix. */
-type Route = { readonly verbs: readonly string[] } & (
+/** Every endpoint says who may use it. One that shows groups must keep to the grant's prefix. */
+type Endpoint = { readonly verbs: readonly string[] } & (
   | { readonly role: Role; readonly answer: Answering }
   | { readonly role: "anyone"; readonly answer: (exchange: Exchange, grant: Grant | null) => Answer }
 );
@@ -66,7 +64,7 @@ const PREFLIGHT: Answer = {
 
 const json = (status: number, value: object): Answer => ({ status, body: jsonOf(value) });
 
-const routes: ReadonlyMap<string, Route> = new Map<string, Route>([
+const endpoints = new Map<string, Endpoint>([
   ["/healthz", { verbs: GET, role: "anyone", answer: () => json(200, { status: "alive" }) }],
   ["/readyz", { verbs: GET, role: "anyone", answer: reportReadiness }],
   ["/metrics", { verbs: GET, role: "read", answer: inTurn(reportMetrics) }],
@@ -74,7 +72,7 @@ const routes: ReadonlyMap<string, Route> = new Map<string, Route>([
   ["/v1/rpc", { verbs: ["POST"], role: "read", answer: answerRpc }],
   [WEBSOCKET_PATH, { verbs: GET, role: "read", answer: askForUpgrade }],
 ]);
-const groupRoute: Route = { verbs: GET, role: "read", answer: inTurn(getGroup) };
+const groupEndpoint: Endpoint = { verbs: GET, role: "read", answer: inTurn(getGroup) };
 
 /** Not by `URL`, which would resolve a group named ".." away. */
 export function splitTarget({ url = "/" }: IncomingMessage): { path: string; query: string } {
@@ -92,7 +90,7 @@ export async function serveHttp(
   // An answer may take long, so only a reply that stalls is cut. The server's own timers bound a request's arrival.
   response.on("timeout", () => response.writableEnded && request.socket.destroy());
   const exchange = { ...context, request, response, ...splitTarget(request) };
-  const { status, body, headers } = await route(exchange, admission).catch((error) =>
+  const { status, body, headers } = await dispatch(exchange, admission).catch((error) =>
     refusal(error, context),
   );
   request.socket.setTimeout(context.limits.httpTimeoutMs);
@@ -109,7 +107,7 @@ export async function serveHttp(
   response.end(body === null ? undefined : `${body}\n`);
 }
 
-async function route(exchange: Exchange, admission: Lane | Answer): Promise<Answer> {
+async function dispatch(exchange: Exchange, admission: Lane | Answer): Promise<Answer> {
   const { path, request, response, gate } = exchange;
   const objection = gate.objectionTo(request.headers);
   if (objection) return failure(403, objection, "FORBIDDEN");
@@ -118,7 +116,7 @@ async function route(exchange: Exchange, admission: Lane | Answer): Promise<Answ
     response.setHeader("vary", "origin");
     if (request.method === "OPTIONS") return PREFLIGHT;
   }
-  const found = path.startsWith(GROUP_PATH_PREFIX) ? groupRoute : routes.get(path);
+  const found = path.startsWith(GROUP_PATH_PREFIX) ? groupEndpoint : endpoints.get(path);
   const grant = gate.grantOf(request.headers);
   if (found?.role === "anyone") return wrongVerb(found, request) ?? found.answer(exchange, grant);
   if (!(admission instanceof Lane)) return admission;
@@ -132,22 +130,15 @@ async function route(exchange: Exchange, admission: Lane | Answer): Promise<Answ
 
 /** Makes a read one request of its connection's lane. */
 function inTurn(read: (exchange: Exchange, grant: Grant) => Promise<Answer>): Answering {
-  return (exchange, grant, lane) =>
-    lane.run(
-      grant.tenant,
-      lookInTurn(() => {
-        const end = lane.begin(LARGE_READ_WEIGHT);
-        const answer = read(exchange, grant);
-        answer.then(
-          () => end(true),
-          (error) => end(!isUnavailable(error)),
-        );
-        return answer;
-      }),
-    );
+  function* start(exchange: Exchange, grant: Grant, lane: Lane): Steps<Promise<Answer>> {
+    yield;
+    const refuse = (error: unknown) => refusal(error, exchange);
+    return lane.track(LARGE_READ_WEIGHT, read(exchange, grant), (answer) => answer, refuse);
+  }
+  return (exchange, grant, lane) => lane.run(grant.tenant, start(exchange, grant, lane));
 }
 
-function wrongVerb({ verbs }: Pick<Route, "verbs">, { method = "" }: IncomingMessage): Answer | null {
+function wrongVerb({ verbs }: Pick<Endpoint, "verbs">, { method = "" }: IncomingMessage): Answer | null {
   if (verbs.includes(method)) return null;
   const allow = verbs.join(", ");
   return { ...failure(405, `this path takes ${allow}`), headers: { allow } };
@@ -173,17 +164,15 @@ function refusal(error: unknown, { logger }: HttpContext): Answer {
   return json(error instanceof RpcError ? 400 : 500, body);
 }
 
-async function listGroups({ api, query }: Exchange, grant: Grant): Promise<Answer> {
+async function listGroups({ rpc, query }: Exchange, grant: Grant): Promise<Answer> {
   const { limit, ...others } = Object.fromEntries(new URLSearchParams(query));
   const params = limit === undefined ? others : { ...others, limit: Number(limit) };
-  return json(200, await api.call("group.list", params, { grant }));
+  return json(200, await rpc.call("group.list", params, { grant }));
 }
 
-async function getGroup({ api, path }: Exchange, grant: Grant): Promise<Answer> {
-  return json(
-    200,
-    await api.call("group.get", { group: decodeName(path.slice(GROUP_PATH_PREFIX.length)) }, { grant }),
-  );
+async function getGroup({ rpc, path }: Exchange, grant: Grant): Promise<Answer> {
+  const group = decodeName(path.slice(GROUP_PATH_PREFIX.length));
+  return json(200, await rpc.call("group.get", { group }, { grant }));
 }
 
 function decodeName(encoded: string): string {
@@ -197,12 +186,15 @@ function decodeName(encoded: string): string {
 /** It joins the lane before its body has come, so that a request pipelined behind it cannot pass it. */
 function answerRpc({ request, response, rpc, limits }: Exchange, grant: Grant, lane: Lane): Promise<Answer> {
   const gone = whenAbandoned(response);
-  const reading = readBody(request, limits.maxMessageBytes);
+  let bytes: Buffer | null = null;
+  const reading = readBody(request, limits.maxMessageBytes).then((body) => {
+    bytes = body;
+  });
   function* start(): Steps<Promise<Answer>> {
-    const bytes = yield* waitFor(reading);
+    yield reading;
     try {
       if (bytes === null) throw tooLong(limits.maxMessageBytes);
-      const reply = yield* rpc.start(rpc.parse(bytes), { grant, gone }, lane);
+      const reply = yield* rpc.start(parseMessage(bytes, limits), { grant, gone }, lane);
       return reply.then((body) => ({ status: body === null ? 204 : 200, body }));
     } catch (error) {
       return rpc.refuseMessage(error, lane).then((body) => ({ status: bytes === null ? 413 : 200, body }));

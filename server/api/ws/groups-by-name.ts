@@ -1,0 +1,104 @@
+import { quote } from "../../../core/network/quote.ts";
+import { SteinerError } from "../../../core/protocol/errors.ts";
+import type { SubscribeRequest, SubscribeResult } from "../../groups/requests.ts";
+import type { AfterReply, Follower, PrefixRequest } from "../rpc/handlers.ts";
+import { INVALID_PARAMS, RpcError } from "../rpc/rpc-error.ts";
+import { FollowedGroups } from "./followed-groups.ts";
+import { GroupsByPrefix } from "./groups-by-prefix.ts";
+
+/**
+ * The groups that a connection has asked for by name, beside at most one prefix. No group comes both ways, since
+ * their notifications look the same, and both count towards one limit.
+ */
+export class GroupsByName extends FollowedGroups implements Follower {
+  private readonly leaving = new Set<Promise<void>>();
+  private byPrefix: GroupsByPrefix | undefined;
+
+  get isEmpty(): boolean {
+    return this.size === 0 && !this.byPrefix;
+  }
+
+  async subscribe(request: SubscribeRequest, afterReply: AfterReply): Promise<SubscribeResult> {
+    const { group } = request;
+    const limit = this.reader.maxSubscriptions;
+    if (this.byPrefix && group.startsWith(this.byPrefix.prefix))
+      throw followedTwice(group, "groups.unsubscribe");
+    if (this.countWith(group) > limit) {
+      const message = `group ${quote(group)} would pass the limit of ${limit} subscriptions on a connection; unsubscribe from one first`;
+      throw new SteinerError("LIMIT", message, { group, limit });
+    }
+    const { reply, start } = await this.follow(request);
+    afterReply.push(start);
+    return reply;
+  }
+
+  async unsubscribe(group: string): Promise<void> {
+    const leaving = this.reader.groups.unsubscribe(group, this);
+    this.leaving.add(leaving);
+    try {
+      await leaving;
+      this.granted.delete(group);
+    } finally {
+      this.leaving.delete(leaving);
+    }
+  }
+
+  async subscribePrefix(request: PrefixRequest, afterReply: AfterReply): Promise<void> {
+    const { prefix, since } = request;
+    this.requireOpen();
+    if (this.byPrefix) {
+      const message = "a connection has one feed at most; call groups.unsubscribe first";
+      throw new SteinerError("LIMIT", message, { limit: 1 });
+    }
+    const stray = since?.find(({ group }) => !group.startsWith(prefix));
+    if (stray) {
+      const message = `groups.subscribe: since has the group ${quote(stray.group)}, which does not start with ${quote(prefix)}`;
+      throw new RpcError(INVALID_PARAMS, message);
+    }
+    const byPrefix = new GroupsByPrefix(this.reader, request, this);
+    this.byPrefix = byPrefix;
+    try {
+      await Promise.allSettled(this.leaving);
+      if (this.byPrefix !== byPrefix) return;
+      const shared = this.askedGroups().find((group) => group.startsWith(prefix));
+      if (shared !== undefined) throw followedTwice(shared, "group.unsubscribe");
+      await byPrefix.list();
+      afterReply.push(() => byPrefix.start());
+    } catch (error) {
+      if (this.byPrefix === byPrefix) await this.unsubscribePrefix();
+      throw error;
+    }
+  }
+
+  async unsubscribePrefix(): Promise<void> {
+    const { byPrefix } = this;
+    this.byPrefix = undefined;
+    await byPrefix?.end();
+  }
+
+  expel(reason: string): void {
+    this.reader.expel(reason);
+  }
+
+  override followCongestion(): void {
+    super.followCongestion();
+    this.byPrefix?.followCongestion();
+  }
+
+  override async end(): Promise<void> {
+    await Promise.all([this.unsubscribePrefix(), super.end()]);
+  }
+
+  /** How many groups the connection would follow, or 0 when this one adds none. */
+  private countWith(group: string): number {
+    const awaited = new Set(Array.from(this.unanswered, (request) => request.group));
+    if (this.granted.has(group) || awaited.has(group)) return 0;
+    const newCount = [...awaited, group].filter((name) => !this.granted.has(name)).length;
+    return this.size + newCount + (this.byPrefix?.size ?? 0);
+  }
+}
+
+function followedTwice(group: string, remedy: string): SteinerError {
+  const message = `group ${quote(group)} would come by both a feed and a subscription; call ${remedy} first, or use another connection`;
+  return new SteinerError("LIMIT", message, { group });
+}
