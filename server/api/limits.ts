@@ -1,49 +1,28 @@
-/** Bounds on what clients can make the daemon hold. Each is the flag of the same name. */
-export interface Limits {
-  /** Of one WebSocket message or request body. */
-  readonly maxMessageBytes: number;
-  /** How deep a message's arrays and objects may lie within each other. */
-  readonly maxNesting: number;
-  readonly maxBatchLength: number;
-  /** Of the results of one batch's reads together. */
-  readonly maxBatchReplyBytes: number;
-  /** Of a group's name, a holder or a key, in UTF-16 code units. */
-  readonly maxNameLength: number;
-  readonly maxGroups: number;
-  /** How many groups get series of their own in `/metrics`. */
-  readonly maxMetricGroups: number;
-  /** On one connection. */
-  readonly maxSubscriptions: number;
+/** Bounds on what clients can make the daemon hold. Each is the flag of the same name, with its default and help. */
+export const LIMIT_FLAGS = {
+  maxMessageBytes: [16 * 2 ** 20, "the largest message or request body"],
+  maxNesting: [32, "how deep a message's JSON may nest"],
+  maxBatchLength: [10_000, "the most requests in a batch"],
+  maxBatchReplyBytes: [64 * 2 ** 20, "the most that a batch's reads may return together"],
+  /** In UTF-16 code units. */
+  maxNameLength: [1024, "the longest group name, holder or key"],
+  maxGroups: [100_000, "the most groups"],
+  maxMetricGroups: [1000, "the most groups with series of their own in /metrics"],
+  maxSubscriptions: [100_000, "the most subscriptions on a connection"],
   /** WebSocket and HTTP together. */
-  readonly maxConnections: number;
-  /** With this many unanswered on a connection, the daemon stops reading from it. */
-  readonly maxRequestsInFlight: number;
-  /** With this much unsent to a connection, its subscriptions pause and the daemon stops reading from it. */
-  readonly maxUnsentBytes: number;
-  /** For each token, the requests taken up in a second. Later ones wait. Infinity sets no limit. */
-  readonly maxTokenRate: number;
-  /** For each token, the holds with a holder or a ttlMs. Infinity sets no limit. */
-  readonly maxTokenHolds: number;
-  /** A peer that shows no life from one ping to the next is dropped. */
-  readonly pingIntervalMs: number;
-  /** For a TLS handshake, for an HTTP request to arrive whole, and for its reply to make progress. */
-  readonly httpTimeoutMs: number;
-}
+  maxConnections: [20_000, "the most connections"],
+  /** At this limit and the next, the daemon stops reading from the connection. */
+  maxRequestsInFlight: [10_000, "the most unanswered requests on a connection"],
+  maxUnsentBytes: [8 * 2 ** 20, "how far a reader may fall behind before its subscriptions pause"],
+  maxTokenRate: [Infinity, "the most requests a second for each token; further ones wait"],
+  maxTokenHolds: [Infinity, "the most holds with a holder or a ttlMs for each token"],
+  pingIntervalMs: [30_000, "how often connections are pinged; one that stays silent is dropped"],
+  /** It also bounds a TLS handshake. */
+  httpTimeoutMs: [30_000, "how long an HTTP request may take to arrive, or its reply may stall"],
+} as const;
 
-export const DEFAULT_LIMITS: Limits = {
-  maxMessageBytes: 16 * 2 ** 20,
-  maxNesting: 32,
-  maxBatchLength: 10_000,
-  maxBatchReplyBytes: 64 * 2 ** 20,
-  maxNameLength: 1024,
-  maxGroups: 100_000,
-  maxMetricGroups: 1000,
-  maxSubscriptions: 100_000,
-  maxConnections: 20_000,
-  maxRequestsInFlight: 10_000,
-  maxUnsentBytes: 8 * 2 ** 20,
-  maxTokenRate: Infinity,
-  maxTokenHolds: Infinity,
-  pingIntervalMs: 30_000,
-  httpTimeoutMs: 30_000,
-};
+export type Limits = { readonly [Name in keyof typeof LIMIT_FLAGS]: number };
+
+export const DEFAULT_LIMITS = Object.fromEntries(
+  Object.entries(LIMIT_FLAGS).map(([name, [limit]]): [string, number] => [name, limit]),
+) as Limits;

@@ -2,11 +2,9 @@ import { on } from "node:events";
 import { type TransferListItem, Worker } from "node:worker_threads";
 import { InputError } from "../../core/protocol/errors.ts";
 
-/** What a worker posts: any number of progress reports, then its result or the fault in its input. */
+/** What a worker posts: any number of progress reports, then its result. It throws at a fault in its input. */
 export type WorkerMessage<Result> =
-  | { readonly stage: string; readonly fraction: number }
-  | { readonly result: Result }
-  | { readonly inputFault: string };
+  { readonly stage: string; readonly fraction: number } | { readonly result: Result };
 
 export interface WorkOptions {
   readonly onProgress?: (stage: string, fraction: number) => void;
@@ -24,7 +22,6 @@ export async function runWorker<Result>(
   try {
     for await (const [message] of on(worker, "message", options) as AsyncIterable<[WorkerMessage<Result>]>) {
       if ("result" in message) return message.result;
-      if ("inputFault" in message) throw new InputError(message.inputFault);
       onProgress?.(message.stage, message.fraction);
     }
     throw new Error(`${script.pathname} ended without a result`);

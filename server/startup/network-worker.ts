@@ -3,7 +3,6 @@ import { type ReadOptions, readNetwork } from "../../core/formats/read-network.t
 import { networkFingerprint } from "../../core/network/fingerprint.ts";
 import type { Network } from "../../core/network/network.ts";
 import type { NamesData } from "../../core/network/node-names.ts";
-import { InputError } from "../../core/protocol/errors.ts";
 import { buffersIn } from "../jobs/run-worker.ts";
 
 export interface NetworkSource {
@@ -17,13 +16,8 @@ export interface ParsedNetwork extends Omit<Network, "names"> {
   readonly fingerprint: string;
 }
 
-try {
-  const { bytes, options } = workerData as NetworkSource;
-  const network = readNetwork(bytes, options);
-  const { names, ...rest } = network;
-  const result: ParsedNetwork = { ...rest, names: names.toData(), fingerprint: networkFingerprint(network) };
-  parentPort?.postMessage({ result }, buffersIn(result));
-} catch (error) {
-  if (!(error instanceof InputError)) throw error;
-  parentPort?.postMessage({ inputFault: error.message });
-}
+const { bytes, options } = workerData as NetworkSource;
+const network = readNetwork(bytes, options);
+const { names, ...rest } = network;
+const result: ParsedNetwork = { ...rest, names: names.toData(), fingerprint: networkFingerprint(network) };
+parentPort?.postMessage({ result }, buffersIn(result));

@@ -5,7 +5,7 @@ import path from "node:path";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { LEAST_EPSILON } from "../../core/index/hierarchy/build.ts";
 import type { AccessOptions } from "../api/access/load-access.ts";
-import { DEFAULT_LIMITS, type Limits } from "../api/limits.ts";
+import { LIMIT_FLAGS, type Limits } from "../api/limits.ts";
 import { DEFAULT_QUERY_LIMITS } from "../jobs/queries/query-limits.ts";
 
 export interface Options extends Limits, AccessOptions {
@@ -50,24 +50,6 @@ const NEEDS = [
 ] as const;
 /** Timers and `ws` take 32-bit numbers. */
 const MAX_LIMIT = 2 ** 31 - 1;
-
-const LIMIT_HELP: Record<keyof Limits, string> = {
-  maxMessageBytes: "the largest message or request body",
-  maxNesting: "how deep a message's JSON may nest",
-  maxBatchLength: "the most requests in a batch",
-  maxBatchReplyBytes: "the most that a batch's reads may return together",
-  maxNameLength: "the longest group name, holder or key",
-  maxGroups: "the most groups",
-  maxMetricGroups: "the most groups with series of their own in /metrics",
-  maxSubscriptions: "the most subscriptions on a connection",
-  maxConnections: "the most connections",
-  maxRequestsInFlight: "the most unanswered requests on a connection",
-  maxUnsentBytes: "how far a reader may fall behind before its subscriptions pause",
-  maxTokenRate: "the most requests a second for each token; further ones wait",
-  maxTokenHolds: "the most holds with a holder or a ttlMs for each token",
-  pingIntervalMs: "how often connections are pinged; one that stays silent is dropped",
-  httpTimeoutMs: "how long an HTTP request may take to arrive, or its reply may stall",
-};
 
 const EXAMPLES = `
 Examples:
@@ -153,10 +135,9 @@ function flags(): Option[] {
 }
 
 function limitFlags(): Option[] {
-  return Object.entries(LIMIT_HELP).map(([name, help]) => {
+  return Object.entries(LIMIT_FLAGS).map(([name, [limit, help]]) => {
     const flag = name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
     const unit = /-(bytes|ms)$/.exec(flag)?.[1] ?? "count";
-    const limit = DEFAULT_LIMITS[name as keyof Limits];
     return new Option(`--${flag} <${unit}>`, help)
       .default(limit, limit === Infinity ? "no limit" : undefined)
       .argParser(wholeNumber(1, MAX_LIMIT));

@@ -4,7 +4,6 @@ import { createServer as createTlsServer } from "node:https";
 import { type AddressInfo, isIPv6 } from "node:net";
 import type { Duplex } from "node:stream";
 import type { Logger } from "pino";
-import type { WebSocketServer } from "ws";
 import { InputError } from "../../../core/protocol/errors.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import type { Access } from "../access/load-access.ts";
@@ -13,7 +12,7 @@ import { Lane } from "../pacing/lane.ts";
 import type { Api } from "../rpc/api.ts";
 import { MAX_LARGE_READS_IN_FLIGHT } from "../rpc/large-reads.ts";
 import { Door } from "../ws/door.ts";
-import { createUpgrader, SocketWire } from "../ws/wire.ts";
+import { createUpgrader, type Upgrader } from "../ws/wire.ts";
 import { type HttpContext, serveHttp, splitTarget, WEBSOCKET_PATH } from "./endpoints.ts";
 import { IncomingRequest } from "./incoming-request.ts";
 import { type Answer, failure, refuseUpgrade, TOKEN_NEEDED, tooManyConnections } from "./refusals.ts";
@@ -32,7 +31,7 @@ const MAX_TIMEOUT_CHECK_MS = 1000;
 export class Listener {
   private readonly context: HttpContext;
   private readonly server: Server;
-  private readonly upgrader: WebSocketServer;
+  private readonly upgrader: Upgrader;
   private readonly door: Door;
   private readonly scheme: string;
   /** As accepted, beneath any TLS. */
@@ -123,32 +122,22 @@ export class Listener {
     void serveHttp(request, response, this.context, admission);
   }
 
-  private refuse(socket: Duplex, answer: Answer): void {
-    this.context.api.activity.noteHttpRefusal(answer.status);
-    refuseUpgrade(socket, answer);
-  }
-
   private upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {
     const { api, gate, limits } = this.context;
     const objection = gate.objectionTo(request.headers);
     const grant = gate.grantOf(request.headers);
     const lane = this.admitted.get(socket)?.lane;
-    if (objection) {
-      this.refuse(socket, failure(403, objection, "FORBIDDEN"));
-    } else if (!lane) {
-      this.refuse(socket, tooManyConnections(limits.maxConnections));
-    } else if (!grant) {
-      this.refuse(socket, TOKEN_NEEDED);
-    } else if (splitTarget(request).path !== WEBSOCKET_PATH) {
-      this.refuse(socket, failure(404, `the WebSocket is at ${WEBSOCKET_PATH}`));
-    } else if (!api.isOpen) {
-      const message = `the daemon is ${api.readiness.status}; try again when /readyz passes`;
-      this.refuse(socket, failure(503, message, "UNAVAILABLE"));
-    } else {
-      this.upgrader.handleUpgrade(request, socket, head, (webSocket) =>
-        this.door.accept(new SocketWire(webSocket, socket), grant, lane),
-      );
-    }
+    const refuse = (answer: Answer): void => {
+      api.activity.noteHttpRefusal(answer.status);
+      refuseUpgrade(socket, answer);
+    };
+    if (objection) refuse(failure(403, objection, "FORBIDDEN"));
+    else if (!lane) refuse(tooManyConnections(limits.maxConnections));
+    else if (!grant) refuse(TOKEN_NEEDED);
+    else if (splitTarget(request).path !== WEBSOCKET_PATH)
+      refuse(failure(404, `the WebSocket is at ${WEBSOCKET_PATH}`));
+    else if (!api.isOpen) refuse(failure(503, api.whyShut, "UNAVAILABLE"));
+    else this.upgrader(request, socket, head, (wire) => this.door.accept(wire, grant, lane));
   }
 }
 

@@ -17,22 +17,14 @@ export interface MetricSources {
  * cannot show in another's answer. A token with a prefix learns nothing of the daemon's other users.
  */
 export function scrape(sources: MetricSources, prefix: string): Promise<string> {
-  const { api, limits } = sources;
+  const { api, limits, countConnections, startedAtMs } = sources;
   const registry = new Registry();
-  new Gauge({
-    name: "steinerd_ready",
-    help: "1 while /readyz passes, otherwise 0.",
-    registers: [registry],
-  }).set(api.readiness.status === "ready" ? 1 : 0);
+  const registers = [registry];
+  const show = (name: string, help: string, value: number) => new Gauge({ name, help, registers }).set(value);
+  show("steinerd_ready", "1 while /readyz passes, otherwise 0.", api.readiness.status === "ready" ? 1 : 0);
   if (api.isOpen) registerGroups(registry, api.services().groups.owned.read(prefix), limits.maxMetricGroups);
   if (prefix !== "") return registry.metrics();
-  registerConnections(registry, sources);
-  registerProcess(registry, sources);
-  return Registry.merge([registry, api.activity.registry]).metrics();
-}
 
-function registerConnections(registry: Registry, { countConnections, limits }: MetricSources): void {
-  const registers = [registry];
   const connections = new Gauge({
     name: "steinerd_connections",
     help: "Open connections.",
@@ -40,21 +32,15 @@ function registerConnections(registry: Registry, { countConnections, limits }: M
     registers,
   });
   for (const [transport, count] of Object.entries(countConnections())) connections.set({ transport }, count);
-  new Gauge({ name: "steinerd_max_connections", help: "The limit on open connections.", registers }).set(
-    limits.maxConnections,
-  );
-}
+  show("steinerd_max_connections", "The limit on open connections.", limits.maxConnections);
 
-/** Not prom-client's default set, which samples the event loop all the time and fails promtool's checks. */
-function registerProcess(registry: Registry, { startedAtMs }: MetricSources): void {
-  const registers = [registry];
-  const show = (name: string, help: string, value: number) => new Gauge({ name, help, registers }).set(value);
+  // Not prom-client's default set, which samples the event loop all the time and fails promtool's checks.
   const { user, system } = process.cpuUsage();
   const { rss, heapUsed } = process.memoryUsage();
-  new Counter({ name: "process_cpu_seconds_total", help: "CPU time of all threads.", registers }).inc(
-    (user + system) / 1e6,
-  );
+  const cpu = new Counter({ name: "process_cpu_seconds_total", help: "CPU time of all threads.", registers });
+  cpu.inc((user + system) / 1e6);
   show("process_resident_memory_bytes", "Resident memory.", rss);
   show("process_start_time_seconds", "When the daemon started, since 1970.", startedAtMs / 1000);
   show("nodejs_heap_size_used_bytes", "The main thread's heap in use.", heapUsed);
+  return Registry.merge([registry, api.activity.registry]).metrics();
 }

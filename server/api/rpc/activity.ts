@@ -1,7 +1,7 @@
 import { Counter, Histogram, Registry } from "prom-client";
-import type { ErrorReason } from "../../../core/protocol/errors.ts";
 import type { MethodName } from "../../../core/protocol/methods.ts";
 import type { CommitObserver } from "../../stores/batching-store.ts";
+import { REASONS } from "./openrpc.ts";
 import {
   type ErrorObject,
   INVALID_PARAMS,
@@ -26,19 +26,6 @@ const REASON_BY_CODE = new Map([
 ]);
 const INTERNAL = "INTERNAL_ERROR";
 
-/** A record, so that the compiler asks for each new reason. */
-const REFUSALS: Record<ErrorReason, true> = {
-  UNKNOWN_NODE: true,
-  UNKNOWN_GROUP: true,
-  GROUP_EXISTS: true,
-  UNREACHABLE: true,
-  IS_SOURCE: true,
-  NO_SOURCE: true,
-  KEY_REUSED: true,
-  LIMIT: true,
-  FORBIDDEN: true,
-  UNAVAILABLE: true,
-};
 const COMMON_REFUSAL_STATUSES = [401, 403, 429, 503];
 
 export function isUpdate(method: string): boolean {
@@ -85,7 +72,7 @@ export class Activity implements CommitObserver {
 
   constructor() {
     // Prometheus sees no increase in a series that first appears at 1.
-    for (const reason of [...Object.keys(REFUSALS), ...REASON_BY_CODE.values(), INTERNAL]) {
+    for (const reason of [...Object.keys(REASONS), ...REASON_BY_CODE.values(), INTERNAL]) {
       this.errors.inc({ reason }, 0);
     }
     for (const status of COMMON_REFUSAL_STATUSES) this.httpRefusals.inc({ status }, 0);

@@ -27,6 +27,10 @@ export class Api {
     return this.openServices?.store?.isCutOff ?? false;
   }
 
+  get whyShut(): string {
+    return `the daemon is ${this.state.status}; try again when /readyz passes`;
+  }
+
   open(services: Services): void {
     this.state = { status: "ready" };
     this.openServices = { ...services, reads: new ControllerReads(services.runtime) };
@@ -40,9 +44,6 @@ export class Api {
   /** Throws UNAVAILABLE while it is shut. */
   services(): OpenServices {
     if (this.openServices) return this.openServices;
-    throw new SteinerError(
-      "UNAVAILABLE",
-      `the daemon is ${this.state.status}; try again when /readyz passes`,
-    );
+    throw new SteinerError("UNAVAILABLE", this.whyShut);
   }
 }

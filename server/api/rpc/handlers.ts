@@ -1,15 +1,16 @@
+import { quote } from "../../../core/network/quote.ts";
 import type { ControllerMethod } from "../../../core/protocol/controller-methods.ts";
 import { InputError } from "../../../core/protocol/errors.ts";
 import type { CheckedParams, MethodName, Result } from "../../../core/protocol/methods.ts";
 import type { SolveMethod } from "../../../core/protocol/solve-methods.ts";
 import type { NamedQuery } from "../../../core/solvers/named-queries.ts";
 import type { Cluster } from "../../cluster/cluster.ts";
-import type { SubscribeRequest, SubscribeResult } from "../../groups/requests.ts";
 import type { NetworkMap } from "../../jobs/map/network-map.ts";
 import type { QueryPool } from "../../jobs/queries/query-pool.ts";
 import { describeNetwork, describeNodes } from "../../network/describe.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { type Grant, hasRole, narrowPrefix } from "../access/grant.ts";
+import type { AfterReply, GroupsByName } from "../following/groups-by-name.ts";
 import type { ControllerReads } from "./controller-reads.ts";
 import { openRpcDocument } from "./openrpc.ts";
 import { INVALID_PARAMS, METHOD_NOT_FOUND, RpcError } from "./rpc-error.ts";
@@ -33,22 +34,7 @@ export interface Caller {
   /** Aborts once no reply can reach the sender. */
   readonly gone?: AbortSignal;
   /** Absent over plain HTTP, which cannot carry notifications. */
-  readonly socket?: { readonly follower: Follower; readonly afterReply: AfterReply };
-}
-
-/** What to call once a message's reply is sent, so that no notification overtakes it. */
-export type AfterReply = (() => void)[];
-
-export type PrefixRequest = CheckedParams<"groups.subscribe"> & { readonly prefix: string };
-
-/** A connection, as one that follows groups. */
-export interface Follower {
-  subscribe(request: SubscribeRequest, afterReply: AfterReply): Promise<SubscribeResult>;
-  unsubscribe(group: string): Promise<void>;
-  subscribePrefix(request: PrefixRequest, afterReply: AfterReply): Promise<void>;
-  unsubscribePrefix(): Promise<void>;
-  /** Closes the connection for passing a limit. */
-  expel(reason: string): void;
+  readonly socket?: { readonly follower: GroupsByName; readonly afterReply: AfterReply };
 }
 
 /** A query's result, or the map, comes as JSON from its worker, so that a large one costs the event loop little. */
@@ -84,6 +70,11 @@ export const handlers: Handlers = {
   "groups.subscribe": async ({ prefix: asked, since }, _services, caller) => {
     const prefix = narrowPrefix(caller.grant, asked);
     const { follower, afterReply } = socketOf(caller);
+    const stray = since?.find(({ group }) => !group.startsWith(prefix));
+    if (stray) {
+      const message = `groups.subscribe: since has the group ${quote(stray.group)}, which does not start with ${quote(prefix)}`;
+      throw new RpcError(INVALID_PARAMS, message);
+    }
     await follower.subscribePrefix({ prefix, since }, afterReply);
     return { prefix };
   },

@@ -58,7 +58,7 @@ export class ReplyBudget {
     if (!isLargeRead(method)) return toJson();
     if (this.excludes(method)) {
       // The subscription is made by now, and its diffs would be of no use without the tree.
-      if (method === "group.subscribe") caller.socket?.follower.expel(this.refusal.message);
+      if (method === "group.subscribe") caller.socket?.follower.reader.expel(this.refusal.message);
       throw this.refusal;
     }
     const json = toJson();

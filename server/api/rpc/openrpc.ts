@@ -10,7 +10,7 @@ import {
   REFUSED,
 } from "./rpc-error.ts";
 
-const REASONS: Readonly<Record<ErrorReason, string>> = {
+export const REASONS: Readonly<Record<ErrorReason, string>> = {
   UNKNOWN_NODE: "The network has no such node",
   UNKNOWN_GROUP: "There is no such group",
   GROUP_EXISTS: "The group is in use with other settings",

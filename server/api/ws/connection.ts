@@ -3,14 +3,13 @@ import type { Logger } from "pino";
 import type { Cluster } from "../../cluster/cluster.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import type { Grant } from "../access/grant.ts";
+import { type AfterReply, GroupsByName } from "../following/groups-by-name.ts";
 import type { Limits } from "../limits.ts";
 import type { Lane, Steps } from "../pacing/lane.ts";
-import type { AfterReply } from "../rpc/handlers.ts";
 import type { JsonRpc, Reply } from "../rpc/json-rpc.ts";
 import { MAX_LARGE_READS_IN_FLIGHT } from "../rpc/large-reads.ts";
 import { type Message, parseMessage } from "../rpc/parse-message.ts";
 import { INVALID_REQUEST, RpcError } from "../rpc/rpc-error.ts";
-import { GroupsByName } from "./groups-by-name.ts";
 import { type Flusher, Outbox } from "./outbox.ts";
 import type { Wire } from "./wire.ts";
 

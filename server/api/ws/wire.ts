@@ -1,3 +1,4 @@
+import type { IncomingMessage } from "node:http";
 import type { Duplex } from "node:stream";
 import { WebSocket, WebSocketServer } from "ws";
 
@@ -35,78 +36,64 @@ export interface WireEvents {
   closed(code: number): void;
 }
 
-export class SocketWire implements Wire {
-  constructor(
-    private readonly webSocket: WebSocket,
-    private readonly socket: Duplex,
-  ) {}
+/** Makes a wire of an upgrade request that has been let in. */
+export type Upgrader = (
+  request: IncomingMessage,
+  socket: Duplex,
+  head: Buffer,
+  accept: (wire: Wire) => void,
+) => void;
 
-  get isOpen(): boolean {
-    return this.webSocket.readyState === WebSocket.OPEN;
-  }
-
-  get unsentBytes(): number {
-    return this.socket.writableNeedDrain ? this.socket.writableLength : 0;
-  }
-
-  listen({ message, heard, drained, failed, closed }: WireEvents): void {
-    this.socket.on("data", heard).on("drain", drained);
-    this.webSocket.on("message", message).on("error", failed).on("close", closed);
-  }
-
-  send(message: string | Buffer): void {
-    this.webSocket.send(message, AS_TEXT);
-  }
-
-  cork(): void {
-    this.socket.cork();
-  }
-
-  uncork(): void {
-    this.socket.uncork();
-  }
-
-  ping(): void {
-    this.webSocket.ping();
-  }
-
-  pause(): void {
-    this.webSocket.pause();
-  }
-
-  resume(): void {
-    this.webSocket.resume();
-  }
-
-  close(code: number, reason: string): void {
-    this.webSocket.close(code, reason);
-  }
-
-  terminate(): void {
-    this.webSocket.terminate();
-  }
-}
-
-/** Makes WebSockets of upgrade requests that have been let in. */
-export function createUpgrader(maxMessageBytes: number): WebSocketServer {
+export function createUpgrader(maxMessageBytes: number): Upgrader {
   const reasonByCode = new Map<number | undefined, string>([
     [1002, "a frame broke the WebSocket protocol"],
     [1007, "a text frame was not UTF-8"],
     [1008, "a message came in too many pieces"],
     [1009, `the message is over the limit of ${maxMessageBytes} bytes; split it`],
   ]);
-  /** On a faulty frame, `ws` closes with a code alone. */
-  class ExplainingWebSocket extends WebSocket {
+
+  class SocketWire extends WebSocket implements Wire {
+    declare socket: Duplex;
+
+    get isOpen(): boolean {
+      return this.readyState === WebSocket.OPEN;
+    }
+
+    get unsentBytes(): number {
+      return this.socket.writableNeedDrain ? this.socket.writableLength : 0;
+    }
+
+    listen({ message, heard, drained, failed, closed }: WireEvents): void {
+      this.socket.on("data", heard).on("drain", drained);
+      this.on("message", message).on("error", failed).on("close", closed);
+    }
+
+    override send(message: string | Buffer): void {
+      super.send(message, AS_TEXT);
+    }
+
+    cork(): void {
+      this.socket.cork();
+    }
+
+    uncork(): void {
+      this.socket.uncork();
+    }
+
+    /** On a faulty frame, `ws` closes with a code alone. */
     override close(code?: number, reason?: string | Buffer): void {
       super.close(code, reason ?? reasonByCode.get(code));
     }
   }
-  return new WebSocketServer({
+
+  const server = new WebSocketServer<typeof SocketWire>({
     noServer: true,
     clientTracking: false,
     maxPayload: maxMessageBytes,
-    WebSocket: ExplainingWebSocket as typeof WebSocket,
+    WebSocket: SocketWire,
     // By default the first offer is echoed, and that may be the token.
     handleProtocols: (offers) => offers.has(SUBPROTOCOL) && SUBPROTOCOL,
   });
+  return (request, socket, head, accept) =>
+    server.handleUpgrade(request, socket, head, (wire) => accept(Object.assign(wire, { socket })));
 }

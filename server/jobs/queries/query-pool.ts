@@ -4,7 +4,7 @@ import type { NamedQuery } from "../../../core/solvers/named-queries.ts";
 import type { Runtime, Timer } from "../../runtime/runtime.ts";
 import type { QueryLimits } from "./query-limits.ts";
 import { type IndexedNetwork, QueryThread } from "./query-thread.ts";
-import { shareFloats } from "./shared-indexes.ts";
+import { share } from "./shared-indexes.ts";
 
 export interface QueryPoolOptions {
   readonly runtime: Runtime;
@@ -36,11 +36,10 @@ export class QueryPool {
   /** A thread counts until it has exited. */
   private readonly threads = new Set<QueryThread>();
   private readonly waiting = new Set<Job>();
-  private waitingNodeCount = 0;
   private isClosed = false;
 
   constructor(private readonly options: QueryPoolOptions) {
-    this.costByNode = options.costByNode && shareFloats(options.costByNode);
+    this.costByNode = options.costByNode && share(options.costByNode);
   }
 
   /** Gives the result as JSON. When `gone` aborts, the query stops or leaves the queue. */
@@ -57,7 +56,6 @@ export class QueryPool {
       const job: Job = { query, nodeCount, indexed, waitTimer, resolve, reject };
       abandon = () => this.abandon(job);
       this.waiting.add(job);
-      this.waitingNodeCount += nodeCount;
     });
     gone?.addEventListener("abort", abandon);
     this.dispatch();
@@ -85,7 +83,8 @@ export class QueryPool {
     const full = (limit: string) =>
       new SteinerError("LIMIT", `the queue of queries is full, at its limit of ${limit}; try again later`);
     if (this.waiting.size >= maxWaitingQueries) throw full(`${maxWaitingQueries}`);
-    if (this.waitingNodeCount + nodeCount > maxWaitingNodes) throw full(`${maxWaitingNodes} nodes`);
+    const allNodeCount = [...this.waiting].reduce((sum, job) => sum + job.nodeCount, nodeCount);
+    if (allNodeCount > maxWaitingNodes) throw full(`${maxWaitingNodes} nodes`);
   }
 
   private readonly dispatch = (): void => {
@@ -137,7 +136,7 @@ export class QueryPool {
 
   private dequeue(job: Job): void {
     job.waitTimer.cancel();
-    if (this.waiting.delete(job)) this.waitingNodeCount -= job.nodeCount;
+    this.waiting.delete(job);
   }
 
   private waitedTooLong({ indexed }: Job): SteinerError {

@@ -21,26 +21,21 @@ export function partsOf(index: NetworkIndex): IndexParts {
   return parts;
 }
 
-export function shareFloats(array: Float64Array): Float64Array {
-  const shared = new Float64Array(new SharedArrayBuffer(array.byteLength));
-  shared.set(array);
-  return shared;
-}
-
-function shareIntegers(array: Int32Array): Int32Array {
-  const shared = new Int32Array(new SharedArrayBuffer(array.byteLength));
+/** A copy in shared memory. */
+export function share<Numbers extends Float64Array | Int32Array>(array: Numbers): Numbers {
+  const Kind = array.constructor as new (buffer: SharedArrayBuffer) => Numbers;
+  const shared = new Kind(new SharedArrayBuffer(array.byteLength));
   shared.set(array);
   return shared;
 }
 
 function shareTopology(topology: Topology): Topology {
-  if (topology.kind === "points")
-    return { ...topology, x: shareFloats(topology.x), y: shareFloats(topology.y) };
+  if (topology.kind === "points") return { ...topology, x: share(topology.x), y: share(topology.y) };
   return {
     kind: "graph",
     nodeCount: topology.nodeCount,
-    firstArc: shareIntegers(topology.firstArc),
-    arcHead: shareIntegers(topology.arcHead),
-    arcWeight: shareFloats(topology.arcWeight),
+    firstArc: share(topology.firstArc),
+    arcHead: share(topology.arcHead),
+    arcWeight: share(topology.arcWeight),
   };
 }

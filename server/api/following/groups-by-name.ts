@@ -1,16 +1,17 @@
 import { quote } from "../../../core/network/quote.ts";
 import { SteinerError } from "../../../core/protocol/errors.ts";
 import type { SubscribeRequest, SubscribeResult } from "../../groups/requests.ts";
-import type { AfterReply, Follower, PrefixRequest } from "../rpc/handlers.ts";
-import { INVALID_PARAMS, RpcError } from "../rpc/rpc-error.ts";
 import { FollowedGroups } from "./followed-groups.ts";
-import { GroupsByPrefix } from "./groups-by-prefix.ts";
+import { GroupsByPrefix, type PrefixRequest } from "./groups-by-prefix.ts";
+
+/** What to call once a message's reply is sent, so that no notification overtakes it. */
+export type AfterReply = (() => void)[];
 
 /**
  * The groups that a connection has asked for by name, beside at most one prefix. No group comes both ways, since
  * their notifications look the same, and both count towards one limit.
  */
-export class GroupsByName extends FollowedGroups implements Follower {
+export class GroupsByName extends FollowedGroups {
   private readonly leaving = new Set<Promise<void>>();
   private byPrefix: GroupsByPrefix | undefined;
 
@@ -44,16 +45,11 @@ export class GroupsByName extends FollowedGroups implements Follower {
   }
 
   async subscribePrefix(request: PrefixRequest, afterReply: AfterReply): Promise<void> {
-    const { prefix, since } = request;
+    const { prefix } = request;
     this.requireOpen();
     if (this.byPrefix) {
       const message = "a connection has one feed at most; call groups.unsubscribe first";
       throw new SteinerError("LIMIT", message, { limit: 1 });
-    }
-    const stray = since?.find(({ group }) => !group.startsWith(prefix));
-    if (stray) {
-      const message = `groups.subscribe: since has the group ${quote(stray.group)}, which does not start with ${quote(prefix)}`;
-      throw new RpcError(INVALID_PARAMS, message);
     }
     const byPrefix = new GroupsByPrefix(this.reader, request, this);
     this.byPrefix = byPrefix;
@@ -74,10 +70,6 @@ export class GroupsByName extends FollowedGroups implements Follower {
     const { byPrefix } = this;
     this.byPrefix = undefined;
     await byPrefix?.end();
-  }
-
-  expel(reason: string): void {
-    this.reader.expel(reason);
   }
 
   override followCongestion(): void {

@@ -6,7 +6,6 @@ import type { Subscribed } from "../../groups/subscriptions/subscribers.ts";
 import type { Subscriber } from "../../groups/subscriptions/subscription.ts";
 import { jsonOf } from "../../groups/whole-tree.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
-import type { Outbox } from "./outbox.ts";
 
 /** A diff goes to its subscribers one straight after another, so remembering the last encodes each once. */
 const lastDiff = { json: "", bytes: Buffer.alloc(0) };
@@ -15,7 +14,7 @@ const lastDiff = { json: "", bytes: Buffer.alloc(0) };
 export interface Reader {
   readonly runtime: Runtime;
   readonly groups: Cluster;
-  readonly outbox: Outbox;
+  readonly outbox: { readonly isCongested: boolean; send(message: string | Buffer): void };
   readonly maxSubscriptions: number;
   readonly expel: (reason: string) => void;
 }
@@ -28,7 +27,7 @@ export class FollowedGroups implements Subscriber {
   protected isEnded = false;
   private readonly unstarted = new Set<Subscribed["subscription"]>();
 
-  constructor(protected readonly reader: Reader) {}
+  constructor(readonly reader: Reader) {}
 
   get size(): number {
     return this.granted.size;

@@ -2,7 +2,6 @@ import { quote } from "../../../core/network/quote.ts";
 import { SteinerError } from "../../../core/protocol/errors.ts";
 import type { Position } from "../../../core/protocol/messages.ts";
 import { Retry } from "../../runtime/retry.ts";
-import type { PrefixRequest } from "../rpc/handlers.ts";
 import { FollowedGroups, type Reader } from "./followed-groups.ts";
 
 /** Each may hold a whole tree, so this bounds what a reader that has stopped can make the daemon keep. */
@@ -10,6 +9,11 @@ const MAX_OPENING = 16;
 const RETRY_MS = 200;
 /** Names of groups that are gone again also wait, so more names than the limit need not be a fault. */
 const SPARE_WAITING_NAMES = 10_000;
+
+export interface PrefixRequest {
+  readonly prefix: string;
+  readonly since?: readonly (Position & { readonly group: string })[];
+}
 
 /**
  * Follows every group with a prefix, for `groups.subscribe`. A name goes from `waiting` through `opening` to
