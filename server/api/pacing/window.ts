@@ -6,6 +6,8 @@ const MIN_REQUEST_COUNT = 2;
 const HORIZON_MS = 600;
 /** While a quiet client is being kept waiting. */
 const SHORT_HORIZON_MS = 8;
+/** A pause says nothing of the queues, and small rounds after each one would share few writes. */
+const IDLE_HORIZON_MS = 30_000;
 /** A quiet client whose answer takes longer has been kept waiting. */
 const PROMPT_MS = 20;
 /** A write may wait for two commits before its own, and a shorter queue would not change that. */
@@ -56,7 +58,7 @@ export class Window {
     if (this.requestCount === 0) {
       this.spare = 0;
       this.progressAtMs = nowMs;
-      this.fade(nowMs, horizonMs);
+      this.fade(nowMs, horizonMs < HORIZON_MS ? horizonMs : IDLE_HORIZON_MS);
     }
     this.load += weight;
     this.requestCount++;

@@ -33,6 +33,18 @@ test("a slow store is not taken for a queue", () => {
   assert.ok(settle(chooseHorizonMs(true, 50), (count) => 100 + count * 0.05) > 500);
 });
 
+test("a pause keeps what the window has learnt, unless it is long or another client is waiting", () => {
+  const sizeAfter = (pauseMs, horizonMs) => {
+    const window = new Window();
+    for (let count = 0; count < 2000; count++) window.add(1, 0, 600);
+    for (let count = 0; count < 2000; count++) window.finish(1, 0, 10, 600);
+    return fill(window, 10 + pauseMs, horizonMs);
+  };
+  assert.ok(sizeAfter(3000, chooseHorizonMs(false, 0)) > 1500);
+  assert.ok(sizeAfter(600_000, chooseHorizonMs(false, 0)) < 100);
+  assert.ok(sizeAfter(100, chooseHorizonMs(true, 0)) < 100);
+});
+
 test("one heavy request leaves room, and two do not", () => {
   assert.is(fill(new Window(), 0, 600, 5000), 2);
 });
