@@ -7,22 +7,18 @@ import { LEAST_EPSILON } from "../../core/index/hierarchy/build.ts";
 import type { AccessOptions } from "../api/access/load-access.ts";
 import { LIMIT_FLAGS, type Limits } from "../api/limits.ts";
 import { DEFAULT_QUERY_LIMITS } from "../jobs/queries/query-limits.ts";
+import type { StoreOptions } from "../stores/open-store.ts";
 
-export interface Options extends Limits, AccessOptions {
+type StoreFlag = "dataDir" | "redisCa" | "redisCert" | "redisKey" | "waitReplicas" | "leaseMs" | "migrate";
+
+export interface Options extends Limits, AccessOptions, Pick<StoreOptions, StoreFlag> {
   readonly network?: string;
   readonly format?: string;
   readonly weight?: string;
   readonly coordinates?: string;
   readonly index?: string;
   readonly port: number;
-  readonly dataDir: string;
   readonly redis?: string;
-  readonly redisCa?: string;
-  readonly redisCert?: string;
-  readonly redisKey?: string;
-  readonly waitReplicas: number;
-  readonly leaseMs: number;
-  readonly migrate: boolean;
   readonly epsilon?: number;
   readonly slack?: number;
   readonly historyDays: number;

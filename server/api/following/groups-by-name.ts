@@ -1,6 +1,7 @@
 import { quote } from "../../../core/network/quote.ts";
 import { SteinerError } from "../../../core/protocol/errors.ts";
 import type { SubscribeRequest, SubscribeResult } from "../../groups/requests.ts";
+import { ignore, Lock } from "../../runtime/lock.ts";
 import { FollowedGroups } from "./followed-groups.ts";
 import { GroupsByPrefix, type PrefixRequest } from "./groups-by-prefix.ts";
 
@@ -12,7 +13,8 @@ export type AfterReply = (() => void)[];
  * their notifications look the same, and both count towards one limit.
  */
 export class GroupsByName extends FollowedGroups {
-  private readonly leaving = new Set<Promise<void>>();
+  /** A prefix waits for the groups that are being left. */
+  private readonly leaving = new Lock();
   private byPrefix: GroupsByPrefix | undefined;
 
   get isEmpty(): boolean {
@@ -33,15 +35,10 @@ export class GroupsByName extends FollowedGroups {
     return reply;
   }
 
-  async unsubscribe(group: string): Promise<void> {
-    const leaving = this.reader.groups.unsubscribe(group, this);
-    this.leaving.add(leaving);
-    try {
-      await leaving;
-      this.granted.delete(group);
-    } finally {
-      this.leaving.delete(leaving);
-    }
+  unsubscribe(group: string): Promise<void> {
+    const left = this.reader.groups.unsubscribe(group, this).then(() => void this.granted.delete(group));
+    void this.leaving.run(() => left);
+    return left;
   }
 
   async subscribePrefix(request: PrefixRequest, afterReply: AfterReply): Promise<void> {
@@ -54,7 +51,7 @@ export class GroupsByName extends FollowedGroups {
     const byPrefix = new GroupsByPrefix(this.reader, request, this);
     this.byPrefix = byPrefix;
     try {
-      await Promise.allSettled(this.leaving);
+      await this.leaving.run(ignore);
       if (this.byPrefix !== byPrefix) return;
       const shared = this.askedGroups().find((group) => group.startsWith(prefix));
       if (shared !== undefined) throw followedTwice(shared, "group.unsubscribe");

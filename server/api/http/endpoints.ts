@@ -13,7 +13,7 @@ import { Lane, type Steps } from "../pacing/lane.ts";
 import type { JsonRpc } from "../rpc/json-rpc.ts";
 import { LARGE_READ_WEIGHT } from "../rpc/large-reads.ts";
 import { parseMessage } from "../rpc/parse-message.ts";
-import { INVALID_PARAMS, RpcError, toErrorObject } from "../rpc/rpc-error.ts";
+import { RpcError, toErrorObject } from "../rpc/rpc-error.ts";
 import { dashboardFiles } from "./dashboard-files.ts";
 import { type Answer, failure, TOKEN_NEEDED } from "./refusals.ts";
 
@@ -179,32 +179,33 @@ function decodeName(encoded: string): string {
   try {
     return decodeURIComponent(encoded);
   } catch {
-    throw new RpcError(INVALID_PARAMS, `${quote(encoded)} is not percent-encoded UTF-8`);
+    throw new RpcError("INVALID_PARAMS", `${quote(encoded)} is not percent-encoded UTF-8`);
   }
 }
 
 /** It joins the lane before its body has come, so that a request pipelined behind it cannot pass it. */
 function answerRpc({ request, response, rpc, limits }: Exchange, grant: Grant, lane: Lane): Promise<Answer> {
-  const gone = whenAbandoned(response);
+  const caller = { grant, gone: whenAbandoned(response) };
+  const maxBytes = limits.maxMessageBytes;
   let bytes: Buffer | null = null;
-  const reading = readBody(request, limits.maxMessageBytes).then((body) => {
+  const reading = readBody(request, maxBytes).then((body) => {
     bytes = body;
   });
   function* start(): Steps<Promise<Answer>> {
     yield reading;
     try {
-      if (bytes === null) throw tooLong(limits.maxMessageBytes);
-      const reply = yield* rpc.start(parseMessage(bytes, limits), { grant, gone }, lane);
+      if (bytes === null)
+        throw new SteinerError("LIMIT", `the request is over the limit of ${maxBytes} bytes; split it`);
+      const message = parseMessage(bytes, limits);
+      const reply = message.isBatch
+        ? yield* rpc.startBatch(message, caller, lane)
+        : rpc.start(message, caller, lane);
       return reply.then((body) => ({ status: body === null ? 204 : 200, body }));
     } catch (error) {
       return rpc.refuseMessage(error, lane).then((body) => ({ status: bytes === null ? 413 : 200, body }));
     }
   }
   return lane.run(grant.tenant, start());
-}
-
-function tooLong(maxBytes: number): SteinerError {
-  return new SteinerError("LIMIT", `the request is over the limit of ${maxBytes} bytes; split it`);
 }
 
 function whenAbandoned(response: ServerResponse): AbortSignal {

@@ -89,7 +89,7 @@ export class Listener {
     this.door.stop();
     const grace = this.door.runtime.deadline(CLOSE_GRACE_MS, () => {
       for (const socket of this.sockets) socket.destroy();
-      for (const connection of this.door.connections) connection.terminate();
+      for (const connection of this.door.connections) connection.wire.terminate();
     });
     await closed;
     grace.cancel();
@@ -142,15 +142,9 @@ export class Listener {
 }
 
 function explainBindFailure(error: NodeJS.ErrnoException, host: string, port: number): Error {
-  switch (error.code) {
-    case "EADDRINUSE":
-      return new Error(
-        `port ${port} on ${host} is in use: stop what holds it, or choose another with --port`,
-      );
-    case "EADDRNOTAVAIL":
-    case "ENOTFOUND":
-      return new InputError(`--host ${host} is not an address of this machine`);
-    default:
-      return new Error(`cannot listen on ${host}, port ${port}: ${error.message}`);
-  }
+  if (error.code === "EADDRINUSE")
+    return new Error(`port ${port} on ${host} is in use: stop what holds it, or choose another with --port`);
+  if (error.code === "EADDRNOTAVAIL" || error.code === "ENOTFOUND")
+    return new InputError(`--host ${host} is not an address of this machine`);
+  return new Error(`cannot listen on ${host}, port ${port}: ${error.message}`);
 }

@@ -31,7 +31,7 @@ interface Job {
  * each once the connection's window has room and its token has credit. So a flood waits here, and not in the
  * queues that all clients share.
  *
- * On other groups, a quiet client passes a flood by having its own turn in the task queues. It cannot pass on
+ * On other groups, a quiet client passes a flood by having its own turn in the scheduler. It cannot pass on
  * the same group, or on the way to another daemon, and there its complaint narrows the flood's window.
  */
 export class Lane {
@@ -140,7 +140,10 @@ export class Lane {
     const turnEndMs = this.clockMs + TURN_MS;
     for (let job = this.first; job; job = this.first) {
       if (!this.window.hasRoom(this.clockMs)) {
-        this.awaitRoom(this.clockMs);
+        // Room comes with an answer, or else with time.
+        this.isSuspended = false;
+        this.stuckTimer?.cancel();
+        this.stuckTimer = runtime.after(this.window.stuckAtMs - this.clockMs, () => this.advanceLater());
         return;
       }
       this.hasCredit ||= rates.take(job.tenant, this.onCredit);
@@ -170,13 +173,6 @@ export class Lane {
     if (this.isSuspended || !this.first) return;
     this.isSuspended = true;
     this.traffic.runtime.soon(this.advance);
-  }
-
-  /** Room comes with an answer, or else with time. */
-  private awaitRoom(nowMs: number): void {
-    this.isSuspended = false;
-    this.stuckTimer?.cancel();
-    this.stuckTimer = this.traffic.runtime.after(this.window.stuckAtMs - nowMs, () => this.advanceLater());
   }
 
   private clear(): void {

@@ -1,14 +1,9 @@
 import { Counter, Histogram, Registry } from "prom-client";
+import { SteinerError } from "../../../core/protocol/errors.ts";
 import type { MethodName } from "../../../core/protocol/methods.ts";
 import type { CommitObserver } from "../../stores/batching-store.ts";
 import { REASONS } from "./openrpc.ts";
-import {
-  type ErrorObject,
-  INVALID_PARAMS,
-  INVALID_REQUEST,
-  METHOD_NOT_FOUND,
-  PARSE_ERROR,
-} from "./rpc-error.ts";
+import { CODES, RpcError } from "./rpc-error.ts";
 
 const BUCKETS_SECONDS = [
   0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10,
@@ -17,14 +12,6 @@ const BUCKETS_SECONDS = [
 const COMMITS_PER_SAMPLE = 256;
 
 const UPDATES: ReadonlySet<string> = new Set<MethodName>(["group.join", "group.leave", "group.change"]);
-
-const REASON_BY_CODE = new Map([
-  [PARSE_ERROR, "PARSE_ERROR"],
-  [INVALID_REQUEST, "INVALID_REQUEST"],
-  [METHOD_NOT_FOUND, "METHOD_NOT_FOUND"],
-  [INVALID_PARAMS, "INVALID_PARAMS"],
-]);
-const INTERNAL = "INTERNAL_ERROR";
 
 const COMMON_REFUSAL_STATUSES = [401, 403, 429, 503];
 
@@ -72,9 +59,7 @@ export class Activity implements CommitObserver {
 
   constructor() {
     // Prometheus sees no increase in a series that first appears at 1.
-    for (const reason of [...Object.keys(REASONS), ...REASON_BY_CODE.values(), INTERNAL]) {
-      this.errors.inc({ reason }, 0);
-    }
+    for (const reason of [...Object.keys(REASONS), ...Object.keys(CODES)]) this.errors.inc({ reason }, 0);
     for (const status of COMMON_REFUSAL_STATUSES) this.httpRefusals.inc({ status }, 0);
   }
 
@@ -95,8 +80,9 @@ export class Activity implements CommitObserver {
     this.commitFailures.inc();
   }
 
-  noteError({ code, data }: ErrorObject): void {
-    this.errors.inc({ reason: String(data?.reason ?? REASON_BY_CODE.get(code) ?? INTERNAL) });
+  noteError(error: unknown): void {
+    const isForeseen = error instanceof SteinerError || error instanceof RpcError;
+    this.errors.inc({ reason: isForeseen ? error.reason : "INTERNAL_ERROR" });
   }
 
   noteHttpRefusal(status: number): void {

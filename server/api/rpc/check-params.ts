@@ -1,14 +1,14 @@
 import type { z } from "zod";
 import { quote } from "../../../core/network/quote.ts";
 import { type CheckedParams, type MethodName, methods } from "../../../core/protocol/methods.ts";
-import { INVALID_PARAMS, RpcError } from "./rpc-error.ts";
+import { RpcError } from "./rpc-error.ts";
 
 const MAX_FAULTS_SHOWN = 5;
 
 /** The parameters as the method's schema leaves them, or an error that names the faulty ones. */
 export function checkParams<M extends MethodName>(method: M, params: object | undefined): CheckedParams<M> {
   if (Array.isArray(params) && params.length > 0) {
-    throw new RpcError(INVALID_PARAMS, `${method} takes named parameters: send an object, not an array`);
+    throw new RpcError("INVALID_PARAMS", `${method} takes named parameters: send an object, not an array`);
   }
   const named = params === undefined || Array.isArray(params) ? {} : params;
   const checked = methods[method].params.safeParse(named);
@@ -16,7 +16,7 @@ export function checkParams<M extends MethodName>(method: M, params: object | un
   const faults = checked.error.issues
     .slice(0, MAX_FAULTS_SHOWN)
     .map((issue) => describe(issue, method, named));
-  throw new RpcError(INVALID_PARAMS, `${method}: ${faults.join("; ")}`);
+  throw new RpcError("INVALID_PARAMS", `${method}: ${faults.join("; ")}`);
 }
 
 function describe(issue: z.core.$ZodIssue, method: MethodName, params: object): string {

@@ -48,13 +48,7 @@ function* forwardingJson(tree: Tree): Pausing<string> {
 function* delaysJson(tree: Tree, source: string, view: NetworkView): Pausing<string> {
   const { group, epoch, version } = tree;
   const members = yield* listDelays(tree, view.names, view.index?.metric ?? view.liveGraph.graph);
-  const result: Result<"group.delays"> = {
-    group,
-    epoch,
-    version,
-    source,
-    revision: view.storedRevision,
-    members,
-  };
+  const revision = view.storedRevision;
+  const result: Result<"group.delays"> = { group, epoch, version, source, revision, members };
   return yield* stringifyInSteps(result);
 }

@@ -13,7 +13,7 @@ import { type Grant, hasRole, narrowPrefix } from "../access/grant.ts";
 import type { AfterReply, GroupsByName } from "../following/groups-by-name.ts";
 import type { ControllerReads } from "./controller-reads.ts";
 import { openRpcDocument } from "./openrpc.ts";
-import { INVALID_PARAMS, METHOD_NOT_FOUND, RpcError } from "./rpc-error.ts";
+import { RpcError } from "./rpc-error.ts";
 
 /** What a daemon that is ready works with. */
 export interface Services {
@@ -73,7 +73,7 @@ export const handlers: Handlers = {
     const stray = since?.find(({ group }) => !group.startsWith(prefix));
     if (stray) {
       const message = `groups.subscribe: since has the group ${quote(stray.group)}, which does not start with ${quote(prefix)}`;
-      throw new RpcError(INVALID_PARAMS, message);
+      throw new RpcError("INVALID_PARAMS", message);
     }
     await follower.subscribePrefix({ prefix, since }, afterReply);
     return { prefix };
@@ -109,7 +109,7 @@ function solve(query: NamedQuery, { queries }: Services, { gone }: Caller): Prom
 
 function refuse(method: MethodName): (error: unknown) => never {
   return (error) => {
-    throw error instanceof InputError ? new RpcError(INVALID_PARAMS, `${method}: ${error.message}`) : error;
+    throw error instanceof InputError ? new RpcError("INVALID_PARAMS", `${method}: ${error.message}`) : error;
   };
 }
 
@@ -119,5 +119,5 @@ function done(work: Promise<void>): Promise<Record<string, never>> {
 
 function socketOf({ socket }: Caller): NonNullable<Caller["socket"]> {
   if (socket) return socket;
-  throw new RpcError(METHOD_NOT_FOUND, "subscriptions need a WebSocket: connect to /v1/ws");
+  throw new RpcError("METHOD_NOT_FOUND", "subscriptions need a WebSocket: connect to /v1/ws");
 }

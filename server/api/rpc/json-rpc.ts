@@ -14,7 +14,7 @@ import { checkParams } from "./check-params.ts";
 import { type Caller, handlers, type Outcome } from "./handlers.ts";
 import { MAX_LARGE_READS_IN_FLIGHT, ReplyBudget, weightOf } from "./large-reads.ts";
 import { asksLargeRead, envelopeFault, idOf, type Message } from "./parse-message.ts";
-import { INVALID_REQUEST, METHOD_NOT_FOUND, RpcError, toErrorObject } from "./rpc-error.ts";
+import { RpcError, toErrorObject } from "./rpc-error.ts";
 
 const MAX_COMPARED_LENGTH = 64;
 
@@ -29,37 +29,19 @@ export class JsonRpc {
     private readonly logger: Logger,
   ) {}
 
-  /** Starts the requests in order, one in each step, and gives the reply to come. That never rejects. */
-  *start({ isBatch, requests, idSpellings }: Message, caller: Caller, lane: Lane): Steps<Promise<Reply>> {
-    if (!isBatch) return this.answer(requests[0], idSpellings?.[0], caller, lane);
-    const budget = new ReplyBudget(this.limits.maxBatchReplyBytes);
-    const answers: Promise<Reply>[] = [];
-    const reads: Promise<Reply>[] = [];
-    for (const [place, request] of requests.entries()) {
-      const isRead = asksLargeRead(request);
-      if (isRead && reads.length === MAX_LARGE_READS_IN_FLIGHT) yield Promise.all(reads.splice(0));
-      else if (place > 0) yield;
-      answers.push(this.answer(request, idSpellings?.[place], caller, lane, budget));
-      if (isRead) reads.push(answers[place]);
-    }
-    return Promise.all(answers).then((replies) =>
-      this.joinReplies(replies.filter((reply) => reply !== null)),
-    );
-  }
-
-  /** Not an async function, which would hold on to the parsed request until the store has answered. */
-  private answer(
-    request: unknown,
-    idSpelling: unknown,
-    caller: Caller,
-    lane: Lane,
-    budget?: ReplyBudget,
-  ): Promise<Reply> {
+  /**
+   * Starts one of a message's requests. The reply never rejects. Not an async function, which would hold on to the
+   * parsed request until the store has answered.
+   */
+  start(message: Message, caller: Caller, lane: Lane, place = 0, budget?: ReplyBudget): Promise<Reply> {
+    const request = message.requests[place];
     const id = idOf(request);
     const idJson =
-      typeof id === "number" ? String(idSpelling ?? id) : JSON.stringify(typeof id === "string" ? id : null);
+      typeof id === "number"
+        ? String(message.idSpellings?.[place] ?? id)
+        : JSON.stringify(typeof id === "string" ? id : null);
     const fault = envelopeFault(request);
-    if (fault) return this.refuseMessage(new RpcError(INVALID_REQUEST, fault), lane, idJson);
+    if (fault) return this.refuseMessage(new RpcError("INVALID_REQUEST", fault), lane, idJson);
     const { method, params } = request as { method: string; params?: object };
     const refuse = (error: unknown): Reply => {
       const reply = this.errorReply(error, idJson);
@@ -102,6 +84,23 @@ export class JsonRpc {
     return handlers[method](checked, this.api.services(), caller);
   }
 
+  /** Starts the requests in order, one in each step, and gives the reply to come. */
+  *startBatch(message: Message, caller: Caller, lane: Lane): Steps<Promise<Reply>> {
+    const budget = new ReplyBudget(this.limits.maxBatchReplyBytes);
+    const answers: Promise<Reply>[] = [];
+    const reads: Promise<Reply>[] = [];
+    for (const [place, request] of message.requests.entries()) {
+      const isRead = asksLargeRead(request);
+      if (isRead && reads.length === MAX_LARGE_READS_IN_FLIGHT) yield Promise.all(reads.splice(0));
+      else if (place > 0) yield;
+      answers.push(this.start(message, caller, lane, place, budget));
+      if (isRead) reads.push(answers[place]);
+    }
+    return Promise.all(answers).then((replies) =>
+      this.joinReplies(replies.filter((reply) => reply !== null)),
+    );
+  }
+
   /** The reply to what is no request at all. It counts as one, or a flood of such would go unchecked. */
   refuseMessage(error: unknown, lane: Lane, idJson = "null"): Promise<string> {
     const reply = () => this.errorReply(error, idJson);
@@ -116,9 +115,8 @@ export class JsonRpc {
   }
 
   private errorReply(error: unknown, idJson = "null"): string {
-    const errorObject = toErrorObject(error, this.logger);
-    this.api.activity.noteError(errorObject);
-    return `{"jsonrpc":"2.0","id":${idJson},"error":${JSON.stringify(errorObject)}}`;
+    this.api.activity.noteError(error);
+    return `{"jsonrpc":"2.0","id":${idJson},"error":${JSON.stringify(toErrorObject(error, this.logger))}}`;
   }
 
   private joinReplies(replies: readonly string[]): Reply {
@@ -135,7 +133,7 @@ export class JsonRpc {
 function findMethod(name: string): MethodName {
   if (Object.hasOwn(methods, name)) return name as MethodName;
   const nearest = closest(name.slice(0, MAX_COMPARED_LENGTH), Object.keys(methods));
-  throw new RpcError(METHOD_NOT_FOUND, `there is no method ${quote(name)}; the nearest is ${nearest}`);
+  throw new RpcError("METHOD_NOT_FOUND", `there is no method ${quote(name)}; the nearest is ${nearest}`);
 }
 
 function textOf(result: object | string): string {

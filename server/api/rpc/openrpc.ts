@@ -1,14 +1,7 @@
 import { z } from "zod";
 import type { ErrorReason } from "../../../core/protocol/errors.ts";
 import { methods, notifications } from "../../../core/protocol/methods.ts";
-import {
-  INTERNAL_ERROR,
-  INVALID_PARAMS,
-  INVALID_REQUEST,
-  METHOD_NOT_FOUND,
-  PARSE_ERROR,
-  REFUSED,
-} from "./rpc-error.ts";
+import { CODES, REFUSED } from "./rpc-error.ts";
 
 export const REASONS: Readonly<Record<ErrorReason, string>> = {
   UNKNOWN_NODE: "The network has no such node",
@@ -24,11 +17,14 @@ export const REASONS: Readonly<Record<ErrorReason, string>> = {
 };
 
 const ERRORS = {
-  ParseError: { code: PARSE_ERROR, message: "The message is not JSON" },
-  InvalidRequest: { code: INVALID_REQUEST, message: "The message is not a JSON-RPC 2.0 request" },
-  MethodNotFound: { code: METHOD_NOT_FOUND, message: "There is no such method on this route" },
-  InvalidParams: { code: INVALID_PARAMS, message: "A parameter is missing, unknown or of the wrong kind" },
-  InternalError: { code: INTERNAL_ERROR, message: "A fault in the daemon; its log has the cause" },
+  ParseError: { code: CODES.PARSE_ERROR, message: "The message is not JSON" },
+  InvalidRequest: { code: CODES.INVALID_REQUEST, message: "The message is not a JSON-RPC 2.0 request" },
+  MethodNotFound: { code: CODES.METHOD_NOT_FOUND, message: "There is no such method on this route" },
+  InvalidParams: {
+    code: CODES.INVALID_PARAMS,
+    message: "A parameter is missing, unknown or of the wrong kind",
+  },
+  InternalError: { code: CODES.INTERNAL_ERROR, message: "A fault in the daemon; its log has the cause" },
   Refused: { code: REFUSED, message: "Refused, for one of the x-error-reasons, given in data.reason" },
 };
 

@@ -2,7 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { SteinerError } from "../../../core/protocol/errors.ts";
 import type { Limits } from "../limits.ts";
 import { isLargeRead } from "./large-reads.ts";
-import { INVALID_REQUEST, PARSE_ERROR, RpcError } from "./rpc-error.ts";
+import { RpcError } from "./rpc-error.ts";
 
 const QUOTE = 0x22;
 const COMMA = 0x2c;
@@ -29,7 +29,7 @@ export function parseMessage(bytes: Buffer, limits: Limits): Message {
   const [text, value] = decode(bytes);
   const isBatch = Array.isArray(value);
   const requests: unknown[] = isBatch ? value : [value];
-  if (requests.length === 0) throw new RpcError(INVALID_REQUEST, "a batch needs at least one request");
+  if (requests.length === 0) throw new RpcError("INVALID_REQUEST", "a batch needs at least one request");
   let largeReadCount = 0;
   for (const request of requests) if (asksLargeRead(request)) largeReadCount++;
   return {
@@ -73,7 +73,7 @@ function decode(bytes: Buffer): [text: string, value: unknown] {
     const text = decoded.startsWith(BYTE_ORDER_MARK) ? decoded.slice(1) : decoded;
     return [text, JSON.parse(text)];
   } catch (error) {
-    throw new RpcError(PARSE_ERROR, `the message is not JSON in UTF-8: ${(error as Error).message}`);
+    throw new RpcError("PARSE_ERROR", `the message is not JSON in UTF-8: ${(error as Error).message}`);
   }
 }
 

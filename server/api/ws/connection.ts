@@ -9,7 +9,7 @@ import type { Lane, Steps } from "../pacing/lane.ts";
 import type { JsonRpc, Reply } from "../rpc/json-rpc.ts";
 import { MAX_LARGE_READS_IN_FLIGHT } from "../rpc/large-reads.ts";
 import { type Message, parseMessage } from "../rpc/parse-message.ts";
-import { INVALID_REQUEST, RpcError } from "../rpc/rpc-error.ts";
+import { RpcError } from "../rpc/rpc-error.ts";
 import { type Flusher, Outbox } from "./outbox.ts";
 import type { Wire } from "./wire.ts";
 
@@ -47,7 +47,7 @@ export class Connection {
   private isStopping = false;
 
   constructor(
-    private readonly wire: Wire,
+    readonly wire: Wire,
     private readonly grant: Grant,
     private readonly lane: Lane,
     groups: Cluster,
@@ -96,10 +96,12 @@ export class Connection {
     let message: Message | undefined;
     let answer: Promise<Reply>;
     try {
-      if (isBinary) throw new RpcError(INVALID_REQUEST, "send JSON in text frames, not binary ones");
+      if (isBinary) throw new RpcError("INVALID_REQUEST", "send JSON in text frames, not binary ones");
       message = parseMessage(bytes, limits);
       const caller = { grant, gone: this.closed.signal, socket: { follower, afterReply } };
-      answer = yield* rpc.start(message, caller, lane);
+      answer = message.isBatch
+        ? yield* rpc.startBatch(message, caller, lane)
+        : rpc.start(message, caller, lane);
     } catch (error) {
       answer = rpc.refuseMessage(error, lane);
     }
@@ -128,7 +130,7 @@ export class Connection {
     } else if (this.wire.isOpen) {
       this.expel(this.outbox.isCongested ? "too slow to read what was sent" : "no answer to a ping");
     } else {
-      this.terminate();
+      this.wire.terminate();
     }
   }
 
@@ -142,10 +144,6 @@ export class Connection {
   dismissSubscriber(): void {
     if (this.follower.isEmpty) return;
     this.wire.close(TRY_AGAIN_LATER, "the daemon cannot reach Redis, and may be missing diffs");
-  }
-
-  terminate(): void {
-    this.wire.terminate();
   }
 
   private expel(reason: string): void {

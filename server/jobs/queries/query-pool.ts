@@ -52,7 +52,8 @@ export class QueryPool {
     if (this.waiting.size > 0 || !indexed() || !this.hasFreeThread()) this.checkRoom(nodeCount);
     let abandon = (): void => {};
     const answer = new Promise<string>((resolve, reject) => {
-      const waitTimer = runtime.after(limits.maxWaitMs, () => this.refuse(job, this.waitedTooLong(job)));
+      const giveUp = () => this.refuse(job, this.waitedTooLong(job));
+      const waitTimer = runtime.after(limits.maxWaitMs, giveUp, true);
       const job: Job = { query, nodeCount, indexed, waitTimer, resolve, reject };
       abandon = () => this.abandon(job);
       this.waiting.add(job);
