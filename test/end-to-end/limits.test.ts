@@ -100,6 +100,17 @@ limitTest(
 );
 
 limitTest(
+  "a short batch passes the limit in the same way when its requests start far apart",
+  "--max-batch-reply-bytes 150000 --max-token-rate 2",
+  async (_daemon, client) => {
+    await client.call("group.join", { group, nodes: ["a", far] });
+    client.socket.send(JSON.stringify([1, 2, 3].map((id) => request(id, "group.subscribe", { group }))));
+    await until("the close", () => client.socket.readyState !== client.socket.OPEN);
+    assert.match((await client.closed).reason, "split the batch");
+  },
+);
+
+limitTest(
   "a batch of many reads keeps its order, also against the next message",
   "",
   async (_daemon, client) => {

@@ -59,7 +59,8 @@ export class JsonRpc {
     };
     let outcome: Promise<object | string>;
     try {
-      if (budget?.excludes(method)) throw budget.refusal;
+      // The first reads are under way together, so their fate does not depend on when each started.
+      if (place >= MAX_LARGE_READS_IN_FLIGHT && budget?.excludes(method)) throw budget.refusal;
       outcome = this.call(findMethod(method), params, caller);
     } catch (error) {
       outcome = Promise.reject(error);
