@@ -2,8 +2,9 @@ import { spawnSync } from "node:child_process";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { connect, networkFile, startDaemon } from "../support/daemon.ts";
-import { projectPath, scratchFolder } from "../support/environment.ts";
+import { scratchFolder } from "../support/environment.ts";
 import { startRedis } from "../support/redis.ts";
+import { LOGGER_SCRIPT } from "./logger-script.ts";
 
 const NAMES = [
   "__proto__",
@@ -57,10 +58,10 @@ test("awkward names work as groups and nodes in Redis, across a crash", async ()
 });
 
 test("control characters reach the log escaped, wherever in an entry they stand", () => {
-  const script = `const { createLogger } = await import(process.argv[1]);
+  const script = `${LOGGER_SCRIPT}
     const group = ${JSON.stringify(CONTROLS)};
-    createLogger("info").warn({ group, err: new Error(group) }, group);`;
-  const args = ["--input-type=module", "-e", script, projectPath("dist/server/startup/logger.js")];
+    logger.warn({ group, err: new Error(group) }, group);`;
+  const args = ["--input-type=module", "-e", script];
   const { stderr } = spawnSync(process.execPath, args, { encoding: "utf8" });
   assert.match(stderr, /^[ -~]+\n$/);
   const { group, err, msg } = JSON.parse(stderr);

@@ -8,6 +8,7 @@ import { parseOptions } from "../../server/startup/options.ts";
 import { connect, spawnDaemon, startDaemon, until } from "../support/daemon.ts";
 import { projectPath, reportSkip, scratchFolder } from "../support/environment.ts";
 import { freePort } from "../support/redis.ts";
+import { LOGGER_SCRIPT } from "./logger-script.ts";
 
 function serviceVariables(name, address) {
   const [protocol, host, port] = address.split(/:\/*/);
@@ -80,12 +81,11 @@ test("serves and stops cleanly with its output on a full disk, or in closed pipe
 });
 
 const LINE_COUNT = 4000;
-const FLOOD = `const { createLogger } = await import(process.argv[1]);
-  const logger = createLogger("info");
+const FLOOD = `${LOGGER_SCRIPT}
   for (let number = 0; number < ${LINE_COUNT}; number++) logger.info({ number }, "x".repeat(1000));
   console.log("logged");
   process.stdin.resume().on("end", () => logger.info("last"));`;
-const floodArguments = ["--input-type=module", "-e", FLOOD, projectPath("dist/server/startup/logger.js")];
+const floodArguments = ["--input-type=module", "-e", FLOOD];
 
 test("a log that nobody reads holds nothing up, and later says how much it dropped", async () => {
   const child = spawn(process.execPath, floodArguments);
