@@ -8,7 +8,7 @@ let callCount = 0;
 let isLimited = false;
 
 /**
- * Call this often while sessions work. V8 lets a heap grow to as much as four times its live size between
+ * Call this often while groups work. V8 lets a heap grow to as much as four times its live size between
  * collections. That is cheap speed for a small heap, but would be most of the memory of many groups.
  */
 export function limitHeapHeadroom(): void {
