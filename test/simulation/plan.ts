@@ -1,0 +1,39 @@
+import { Chance } from "./chance.ts";
+import { FAULTS } from "./faults/faults.ts";
+
+const WRITTEN_GROUPS = ["tv/one", "tv/two", "radio", "tv/three"];
+/** Only those who may not create it ever ask for it. */
+const GHOST_GROUP = "tv/ghost";
+/** A key's five minutes are counted by each owner's clock, so owners must agree that well. */
+const CLOCK_ERROR_MS = { amongOwners: 60_000, withOneOwner: 48 * 3_600_000 };
+
+/**
+ * A round's settings. Each round has only some kinds of fault: rare meetings of those are then common, and the
+ * faults that excuse much, such as a loss, do not blunt every round.
+ */
+export function planRound(runSeed, round, faultCount, overrides = {}) {
+  const seed = `${runSeed}/${round}`;
+  const chance = new Chance(seed, "plan");
+  const share = chance.pick([0.15, 0.3, 0.6, 1]);
+  const drawn = Object.keys(FAULTS).filter((kind) => chance.happens(share) || kind === "connection-cut");
+  const kinds = overrides.kinds ?? drawn;
+  const faultGapMs = chance.happens(0.05) ? 6000 : chance.between(100, 1200);
+  return {
+    seed,
+    faultCount,
+    kinds,
+    faultGapMs,
+    actionGapMs: faultGapMs / 3,
+    daemonCount: chance.pick([1, 2, 2, 3, 3]),
+    leaseMs: chance.pick([1000, 1000, 3000]),
+    isDurable: !kinds.includes("store-tail-lost"),
+    maxClockErrorMs:
+      CLOCK_ERROR_MS[kinds.some((kind) => FAULTS[kind].interrupts) ? "amongOwners" : "withOneOwner"],
+    storeLatencyMs: chance.between(0.1, 8),
+    clientLatencyMs: chance.between(0.1, 8),
+    creepMs: chance.between(0.002, 0.2),
+    writtenGroups: WRITTEN_GROUPS.slice(0, 2 + chance.below(3)),
+    groupNames: [...WRITTEN_GROUPS, GHOST_GROUP],
+    ...overrides,
+  };
+}

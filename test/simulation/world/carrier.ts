@@ -1,0 +1,93 @@
+import { Pipe, Valve } from "./loop.ts";
+
+const CALL_TIMEOUT_MS = 3000;
+
+/** The path from one machine to the store. Faults change it, and it outlasts the daemon's process. */
+export class Path {
+  /** While above 0, there is no connection. */
+  cutCount = 0;
+  /** While above 0, published messages are dropped. */
+  lossCount = 0;
+  slowMs = 0;
+
+  constructor(loop) {
+    this.requests = new Valve(loop);
+    this.answers = new Valve(loop);
+  }
+}
+
+/** One process's connections to the store. Each line keeps its order, whatever befalls a call. */
+export class SimulatedCarrier {
+  /** In the order sent. */
+  #waiting = new Set();
+  /** Counts the connections. What was on its way on an earlier one is gone. */
+  #generation = 0;
+  #pipes;
+
+  constructor(process, path, latencyMs) {
+    Object.assign(this, { process, path, latencyMs });
+    const pair = () => ({ out: new Pipe(process.loop), back: new Pipe(process.loop) });
+    this.#pipes = { data: pair(), control: pair(), inbox: pair() };
+  }
+
+  get isUp() {
+    return this.path.cutCount === 0 && !this.process.isDead;
+  }
+
+  call(line, operation) {
+    const { process } = this;
+    return new Promise((resolve, reject) => {
+      if (!this.isUp) return process.soon(() => reject(new Error("there is no connection")));
+      const call = { line, operation, resolve, reject, sentMs: process.loop.nowMs };
+      this.#waiting.add(call);
+      this.#send(call);
+    });
+  }
+
+  deliver(receive) {
+    const { path, process } = this;
+    if (path.lossCount > 0 && process.chance.happens(0.5)) return;
+    this.#carry(this.#pipes.inbox.back, path.answers, () => process.run(receive));
+  }
+
+  /** The calls that wait either fail, or are sent again by `reconnect`, as a Redis client does after a short break. */
+  disconnect(willRepeat) {
+    this.#generation++;
+    if (!willRepeat) for (const call of this.#waiting) this.#fail(call, "the connection broke");
+  }
+
+  reconnect() {
+    if (this.isUp) for (const call of this.#waiting) this.#send(call);
+  }
+
+  /** Call it now and then. A call that times out may still be carried out. */
+  giveUpOverdue() {
+    const oldestMs = this.process.loop.nowMs - CALL_TIMEOUT_MS;
+    for (const call of this.#waiting) if (call.sentMs < oldestMs) this.#fail(call, "the call timed out");
+  }
+
+  #send(call) {
+    const { out, back } = this.#pipes[call.line];
+    this.#carry(out, this.path.requests, () => {
+      let settle;
+      try {
+        const result = call.operation();
+        settle = () => call.resolve(result);
+      } catch (error) {
+        settle = () => call.reject(error);
+      }
+      this.#carry(back, this.path.answers, () => this.#waiting.delete(call) && this.process.run(settle));
+    });
+  }
+
+  #carry(pipe, valve, arrive) {
+    const generation = this.#generation;
+    const delayMs = (this.latencyMs + this.path.slowMs) * (0.2 + this.process.chance.fraction());
+    pipe.send(delayMs, () => valve.pass(() => generation === this.#generation && arrive()));
+  }
+
+  #fail(call, cause) {
+    this.#waiting.delete(call);
+    this.process.soon(() => call.reject(new Error(cause)));
+  }
+}
