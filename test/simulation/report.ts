@@ -13,8 +13,8 @@ const titleOf = ({ kind, target, detail }) => [kind, target, detail].filter(Bool
 
 const DESCRIPTIONS = {
   call: ({ connection, method, params }) => `${connection} > ${method} ${brief(params)}`,
-  answer: ({ call: { connection, method, ms, result, failure, message = "" } }) =>
-    `${connection} < ${method} of ${ms.toFixed(1)}: ${failure ? `${failure} ${message}` : brief(result)}`,
+  answer: ({ call: { connection, method, params, ms, result, failure, message = "" } }) =>
+    `${connection} < ${method} ${params.group ?? ""} of ${ms.toFixed(1)}: ${failure ? `${failure} ${message}` : brief(result)}`,
   notification: ({ connection, method, params }) => `${connection} < ${method} ${brief(params)}`,
   fault: (fault) => `FAULT ${titleOf(fault)}`,
   over: ({ fault }) => `OVER ${titleOf(fault)}`,

@@ -26,12 +26,7 @@ export class GroupHistory {
       .filter((call) => call.method === "group.delete" && (call.result || isOpen(call)))
       .map((call) => ({ call, fromMs: call.ms, toMs: troubles.lastEffectMs(call) }));
     for (const call of calls) this.#readAnswer(call);
-    for (const { acks, ms } of this.writes) {
-      // A retry may give the result of the first try.
-      for (const ack of acks)
-        if (ack === acks.find(({ result }) => result.epoch === ack.result.epoch))
-          this.#sight(ack, ack.result, ms);
-    }
+    for (const write of this.writes) this.#readWrite(write);
   }
 
   /** Notes a tree, or as much of one as `position` has. */
@@ -117,6 +112,18 @@ export class GroupHistory {
     if (failure === "UNKNOWN_GROUP" || (method === "group.delete" && result)) this.#sight(call, null);
     else if (result?.epoch && !requestOf(call))
       this.#sight(call, result, call.ms, method === "group.get" ? result : result.tree);
+  }
+
+  /**
+   * A retry may give the result of an earlier try. If that try was put back after a loss, its result was worked
+   * out in an epoch that may have ended before it was sent.
+   */
+  #readWrite({ acks, open, ms }) {
+    for (const ack of acks) {
+      if (ack !== acks.find(({ result }) => result.epoch === ack.result.epoch)) continue;
+      const mayBePutBack = open.length > 0 && this.troubles.lossesBetween(0, ack.doneMs).length > 0;
+      this.#sight(ack, ack.result, mayBePutBack ? 0 : ms);
+    }
   }
 
   #sight(call, position, fromMs = call.ms, tree = undefined) {

@@ -1,6 +1,6 @@
 import { Pipe, Valve } from "./loop.ts";
 
-const CALL_TIMEOUT_MS = 3000;
+
 
 /** The path from one machine to the store. Faults change it, and it outlasts the daemon's process. */
 export class Path {
@@ -22,9 +22,10 @@ export class SimulatedCarrier {
   #waiting = new Set();
   /** Counts the connections. What was on its way on an earlier one is gone. */
   #generation = 0;
-  #pipes;
+  #willRepeat = false;
+ #pipes;
 
-  constructor(process, path, latencyMs) {
+ constructor(process, path, latencyMs) {
     Object.assign(this, { process, path, latencyMs });
     const pair = () => ({ out: new Pipe(process.loop), back: new Pipe(process.loop) });
     this.#pipes = { data: pair(), control: pair(), inbox: pair() };
@@ -37,10 +38,10 @@ export class SimulatedCarrier {
   call(line, operation) {
     const { process } = this;
     return new Promise((resolve, reject) => {
-      if (!this.isUp) return process.soon(() => reject(new Error("there is no connection")));
-      const call = { line, operation, resolve, reject, sentMs: process.loop.nowMs };
+      if (!this.isUp && !this.#willRepeat) return process.soon(() => reject(new Error("there is no connection")));
+      const call = { line, operation, resolve, reject };
       this.#waiting.add(call);
-      this.#send(call);
+ if (this.isUp) this.#send(call);
     });
   }
 
@@ -50,20 +51,15 @@ export class SimulatedCarrier {
     this.#carry(this.#pipes.inbox.back, path.answers, () => process.run(receive));
   }
 
-  /** The calls that wait either fail, or are sent again by `reconnect`, as a Redis client does after a short break. */
+  /** Calls either fail, or wait to be sent again by `reconnect`, as a Redis client's do in a short break. */
   disconnect(willRepeat) {
     this.#generation++;
-    if (!willRepeat) for (const call of this.#waiting) this.#fail(call, "the connection broke");
+ this.#willRepeat = willRepeat;
+    if (!willRepeat) for (const call of this.#waiting) this.#fail(call);
   }
 
   reconnect() {
     if (this.isUp) for (const call of this.#waiting) this.#send(call);
-  }
-
-  /** Call it now and then. A call that times out may still be carried out. */
-  giveUpOverdue() {
-    const oldestMs = this.process.loop.nowMs - CALL_TIMEOUT_MS;
-    for (const call of this.#waiting) if (call.sentMs < oldestMs) this.#fail(call, "the call timed out");
   }
 
   #send(call) {
@@ -86,8 +82,8 @@ export class SimulatedCarrier {
     pipe.send(delayMs, () => valve.pass(() => generation === this.#generation && arrive()));
   }
 
-  #fail(call, cause) {
+  #fail(call) {
     this.#waiting.delete(call);
-    this.process.soon(() => call.reject(new Error(cause)));
+    this.process.soon(() => call.reject(new Error("the connection broke")));
   }
 }

@@ -93,7 +93,7 @@ export class Machine {
         store = await openMemoryStore({ ...common, networkFingerprint: "districts", observer: api.activity });
         const index = indexes.of(network.topology);
         const groups = await Cluster.open({ runtime, logger, store, network, index, buildIndex });
-        api.open({ runtime, network, groups, liveNetwork: groups.liveNetwork, store });
+        api.open({ runtime, groups, store });
         this.#serving = { api, door, groups, store };
         return;
       } catch (error) {

@@ -8,7 +8,6 @@ import { Machine } from "./machine.ts";
 import { FIRST_WALL_MS } from "./process.ts";
 
 const BUCKET_COUNT = 8;
-const TIMEOUT_CHECK_MS = 500;
 
 /** A round's network, store and machines. */
 export class World {
@@ -32,11 +31,6 @@ export class World {
   }
 
   async start() {
-    const checkTimeouts = () => {
-      for (const { carrier } of this.machines) carrier.giveUpOverdue();
-      this.loop.after(TIMEOUT_CHECK_MS, checkTimeouts);
-    };
-    this.loop.after(TIMEOUT_CHECK_MS, checkTimeouts);
     await Promise.all(this.machines.map((machine) => machine.start()));
   }
 

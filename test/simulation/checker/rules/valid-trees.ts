@@ -19,7 +19,7 @@ export function checkTrees(group, { links }, complain) {
     if (after.source !== null || haveSameUnreachable(before, after)) continue;
     const dropped = servedOf(before).filter((member) => after.unreachable.includes(member));
     const served = servedOf(after);
-    const hasMoved = served.every((member) => before.unreachable.includes(member));
+    const hasMoved = served.length > 0 && served.every((member) => before.unreachable.includes(member));
     if (hasMoved && largestSide(dropped, links.during(version.afterMs, version.firstMs)) === served.length)
       complain("wrong-side", version.entry, `${label(after)} changes sides on a tie`);
   }
