@@ -54,6 +54,8 @@ function shared(holds: NodeHolds): NodeHolds {
 /** How many of these holds take memory. */
 export const keptCount = (holds: NodeHolds): number => (holds === PLAIN_HOLD ? 0 : holds.size);
 
+type GraceLeftMs = (ttlMs: number | undefined) => number;
+
 /** Renewals leave outdated entries in the expiry queue. It is rebuilt at twice its live size, plus this. */
 const SPARE_QUEUE_ENTRIES = 64;
 
@@ -101,24 +103,20 @@ export class Holds {
   }
 
   /** Puts off the holds that have grace left, and tells whether one is due all the same. */
-  hasExpired(now: number, graceLeftMs: (ttlMs: number | undefined) => number): boolean {
-    while (this.queue && this.nextExpiry <= now) {
-      const dueAt = this.nextExpiry;
-      const place = this.queue.pop();
-      const [node, hold] = this.timed[place];
-      if (this.byNode.get(node)?.get(hold[0]) !== hold) continue;
-      const leftMs = Math.ceil(graceLeftMs(hold[2] || undefined));
-      this.queue.push(place, leftMs > 0 ? now + leftMs : dueAt);
-      if (leftMs <= 0) return true;
-    }
-    return false;
+  hasExpired(now: number, graceLeftMs: GraceLeftMs): boolean {
+    const place = this.popExpired(now, graceLeftMs);
+    if (place !== undefined) this.queue?.push(place, this.timed[place][1][1]);
+    return place !== undefined;
   }
 
   /** The holds that are due. Each is returned once, so the caller must release them. */
-  takeExpired(now: number, graceLeftMs: (ttlMs: number | undefined) => number): [node: string, hold: Hold][] {
+  takeExpired(now: number, graceLeftMs: GraceLeftMs): [node: string, hold: Hold][] {
     const expired: [string, Hold][] = [];
-    while (this.queue && this.hasExpired(now, graceLeftMs)) expired.push(this.timed[this.queue.pop()]);
-    return expired;
+    for (;;) {
+      const place = this.popExpired(now, graceLeftMs);
+      if (place === undefined) return expired;
+      expired.push(this.timed[place]);
+    }
   }
 
   /** Gives each hold that expires a new time. */
@@ -135,6 +133,19 @@ export class Holds {
         this.apply(node, moved, true);
       }
     }
+  }
+
+  /** Entries of equal time leave the queue in any order, so each is judged as it leaves. */
+  private popExpired(now: number, graceLeftMs: GraceLeftMs): number | undefined {
+    while (this.queue && this.nextExpiry <= now) {
+      const place = this.queue.pop();
+      const [node, hold] = this.timed[place];
+      if (this.byNode.get(node)?.get(hold[0]) !== hold) continue;
+      const leftMs = Math.ceil(graceLeftMs(hold[2] || undefined));
+      if (leftMs <= 0) return place;
+      this.queue.push(place, now + leftMs);
+    }
+    return undefined;
   }
 
   private count(hold: Hold | undefined, change: number): void {

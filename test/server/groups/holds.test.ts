@@ -25,6 +25,24 @@ test("holds from a snapshot expire on time, though no later record mentions them
   assert.equal(restored.takeExpired(Number.MAX_SAFE_INTEGER, noGrace), [["a", ["late", 2000]]]);
 });
 
+test("a hold that is renewed or made lasting outlives those that it was joined with", () => {
+  const nodes = ["a", "b", "c", "d"];
+  for (const expiresAt of [2000, NEVER]) {
+    for (const renewed of nodes) {
+      const holds = new Holds();
+      const first = ["holder", 1000];
+      for (const node of nodes) holds.apply(node, first, false);
+      holds.apply(renewed, ["holder", expiresAt], true);
+      assert.ok(holds.hasExpired(1000, noGrace));
+      const expired = holds.takeExpired(1000, noGrace).map(([node]) => node);
+      assert.equal(
+        expired.sort(),
+        nodes.filter((node) => node !== renewed),
+      );
+    }
+  }
+});
+
 test("both formats of a snapshot give the same holds back", () => {
   const holds = new Holds();
   const long = ["x".repeat(1000), 5000, 100, "tenant"];
