@@ -56,6 +56,8 @@ export class LinkLog {
   async read(): Promise<void> {
     const { store } = this.options;
     const records = this.snapshot && (await store.readNetworkRecords(this.revision));
+    // If taking up the whole fails, the next read must not go on from a revision that may be another's by then.
+    if (!records) this.distrust();
     for (const text of records ?? (await this.takeUp(await store.loadNetworkState()))) {
       const { links } = parse(text);
       this.logLength += text.length;
