@@ -11,6 +11,7 @@ const INSTANT_MS = 1e-4;
  * | `call` | A request. It gains `doneMs`, and a `result` or a `failure`: a reason, a code or `CLOSED` |
  * | `answer` | The end of its `call` |
  * | `notification` | A `method` and `params`, as a client read them |
+ * | `closed` | The end of a client's `connection` |
  * | `fault`, `over` | The start of a fault, which gains `endMs`, and its end |
  * | `loss` | The store may have lost what it took from `safeBeforeMs` on |
  * | `log` | A daemon's warning or error |

@@ -16,6 +16,7 @@ const DESCRIPTIONS = {
   answer: ({ call: { connection, method, params, ms, result, failure, message = "" } }) =>
     `${connection} < ${method} ${params.group ?? ""} of ${ms.toFixed(1)}: ${failure ? `${failure} ${message}` : brief(result)}`,
   notification: ({ connection, method, params }) => `${connection} < ${method} ${brief(params)}`,
+  closed: ({ connection }) => `${connection} closed`,
   fault: (fault) => `FAULT ${titleOf(fault)}`,
   over: ({ fault }) => `OVER ${titleOf(fault)}`,
   loss: ({ safeBeforeMs }) => `LOSS of what was stored from ${safeBeforeMs.toFixed(1)} on`,

@@ -1,5 +1,5 @@
 import { check } from "./checker/check.ts";
-import { aftermathMs } from "./checker/troubles.ts";
+import { aftermathMs, PUT_BACK_MS } from "./checker/troubles.ts";
 import { Crowd } from "./clients/crowd.ts";
 import { MAX_TTL_MS } from "./clients/requests.ts";
 import { inflictFaults } from "./faults/faults.ts";
@@ -8,8 +8,7 @@ import { World } from "./world/world.ts";
 
 /** For the last holds to be overdue, once the daemons serve again. */
 const EXPIRY_MS = MAX_TTL_MS + 2000;
-/** Subscribers wait this long for a lost group to be put back. */
-const PUT_BACK_MS = 10_000;
+
 /** A round takes a small part of these. Past one, something waits or spins for ever. */
 const MAX_MS_PER_FAULT = 30_000;
 const MAX_EVENTS_PER_FAULT = 50_000;
@@ -48,6 +47,11 @@ export async function runRound(plan, isStrict) {
   await new Promise(setImmediate);
   process.off("unhandledRejection", noteDefect);
   const { entries, digest } = journal;
-  const complaints = check(entries, { ...plan, ...map });
+  let complaints;
+  try {
+    complaints = check(entries, { ...plan, ...map });
+  } catch (error) {
+    complaints = [{ rule: "unreadable", ms: loop.nowMs, text: describeError(error) }];
+  }
   return { entries, digest, complaints, eventCount: loop.eventCount, simulatedMs: loop.nowMs };
 }

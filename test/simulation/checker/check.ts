@@ -8,6 +8,7 @@ import { checkFailures } from "./rules/failures.ts";
 import { checkFreshness } from "./rules/freshness.ts";
 import { checkHolds } from "./rules/holds.ts";
 import { checkKeys } from "./rules/keys.ts";
+import { checkLag } from "./rules/lag.ts";
 import { checkRefusals } from "./rules/refusals.ts";
 import { checkSettled } from "./rules/settled.ts";
 import { checkTrees } from "./rules/valid-trees.ts";
@@ -26,7 +27,7 @@ const GROUP_RULES = [
   checkAffected,
 ];
 /** Each is called as `rule(round, complain)`. */
-const ROUND_RULES = [checkFailures, checkSettled];
+const ROUND_RULES = [checkFailures, checkLag, checkSettled];
 
 /** Complaints are `{ rule, ms, text, group }`, earliest first. */
 export function check(entries, { groupNames, weights, nodes, leaseMs }) {
@@ -45,7 +46,7 @@ export function check(entries, { groupNames, weights, nodes, leaseMs }) {
     // Reading a group could stir its owner, and subscribers must catch up without that.
     if (entry.type === "calm") break;
     const { client, method } = entry.call ?? entry;
-    if (entry.type !== "notification" && !method?.endsWith("subscribe")) continue;
+    if (entry.type !== "notification" && entry.type !== "closed" && !method?.endsWith("subscribe")) continue;
     if (!streams.has(client)) streams.set(client, new Stream(client, groups, troubles, complain));
     streams.get(client).step(entry);
   }

@@ -83,7 +83,7 @@ export class GroupHistory {
     const first = epoch.versions.findLast(({ firstMs }) => firstMs < fromMs).version;
     const last = epoch.versions.find(({ lastMs }) => lastMs > toMs).version;
     const trees = Array.from({ length: last - first + 1 }, (_, at) => epoch.byNumber.get(first + at)?.tree);
-    return trees.includes(undefined) ? null : trees;
+    return trees.length === 0 || trees.includes(undefined) ? null : trees;
   }
 
   mayBeDeleted(fromMs, toMs) {
@@ -115,14 +115,17 @@ export class GroupHistory {
   }
 
   /**
-   * A retry may give the result of an earlier try. If that try was put back after a loss, its result was worked
-   * out in an epoch that may have ended before it was sent.
+   * A retry may give the result of an earlier try. If a daemon put that try back from memory after a loss, the
+   * result is in an epoch that has ended, and may never have been stored there.
    */
-  #readWrite({ acks, open, ms }) {
-    for (const ack of acks) {
-      if (ack !== acks.find(({ result }) => result.epoch === ack.result.epoch)) continue;
-      const mayBePutBack = open.length > 0 && this.troubles.lossesBetween(0, ack.doneMs).length > 0;
-      this.#sight(ack, ack.result, mayBePutBack ? 0 : ms);
+  #readWrite(write) {
+    for (const ack of write.acks) {
+      const { epoch } = ack.result;
+      const lossMs = write.open.length > 0 && this.troubles.lossesBetween(0, ack.doneMs).at(-1)?.ms;
+      if (lossMs && !this.sightings.some((one) => one.epoch === epoch && one.fromMs > lossMs)) continue;
+      if (write.ackByEpoch.has(epoch)) continue;
+      write.ackByEpoch.set(epoch, ack);
+      this.#sight(ack, ack.result, write.ms);
     }
   }
 

@@ -14,7 +14,7 @@ export function placeWrites(group, epoch) {
 
 function placeOf(write, group, epoch) {
   const { acks, open, openUntilMs } = write;
-  const own = acks.find(({ result }) => result.epoch === epoch.name);
+  const own = write.ackByEpoch.get(epoch.name);
   if (own) return { version: own.result.version, toMs: own.doneMs, only: onlyCall(write, own.doneMs) };
   const kept = acks.find((ack) => ack.doneMs < epoch.lastMs && group.keeps(write, ack, epoch.firstMs));
   if (kept) return { version: -1, toMs: kept.doneMs };
@@ -24,13 +24,17 @@ function placeOf(write, group, epoch) {
   return mayBeOwn || mayBeInherited ? { toMs, only: onlyCall(write, Infinity) } : null;
 }
 
-/** Only a loss lets one epoch go on from another, and never past a deletion that the store has kept. */
+/**
+ * Only a loss lets one epoch go on from another, and never past a deletion that the store has kept. A deletion
+ * leaves no trace, though, so a daemon that remembers a group from before an emptying may put it back after one.
+ */
 function mayInherit({ troubles, deletions }, epoch, fromMs, toMs) {
   const erases = ({ call }) =>
     call.result &&
     call.ms > toMs &&
     call.doneMs < epoch.lastMs &&
-    troubles.keeps(call.ms, call.doneMs, epoch.firstMs);
+    troubles.keeps(call.ms, call.doneMs, epoch.firstMs) &&
+    !troubles.lossesBetween(0, call.doneMs).some(({ isEmpty }) => isEmpty);
   return troubles.lossesBetween(fromMs, epoch.firstMs).length > 0 && !deletions.some(erases);
 }
 

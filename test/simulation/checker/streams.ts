@@ -7,24 +7,26 @@ export class Stream {
   copies = new Map();
   /** The copies that each subscribe call named in `since`. */
   #named = new Map();
-  #connection = null;
+
   /** The groups subscribed to on this connection. */
   #followed = new Set();
   #feed = null;
+  /** `{ group, copy, connection, fromMs, toMs }`: while it followed a group, it had this copy or none. */
+  spans = [];
+  #openSpans = new Map();
 
   constructor(client, groups, troubles, complain) {
     Object.assign(this, { client, groups, troubles, complain });
   }
 
   step(entry) {
-    const { connection } = entry.call ?? entry;
-    if (entry.type === "call" && connection !== this.#connection) {
-      [this.#connection, this.#feed] = [connection, null];
+    if (entry.type === "closed") {
+      this.#feed = null;
       this.#followed.clear();
-    }
-    if (entry.type === "call") this.#named.set(entry, entry.params.since && new Map(this.copies));
+    } else if (entry.type === "call") this.#named.set(entry, entry.params.since && new Map(this.copies));
     else if (entry.type === "notification") this.#hear(entry);
     else if (entry.call.result) this.#takeAnswer(entry.call);
+    for (const group of this.groups.keys()) this.#track(group, entry);
   }
 
   follows(group) {
@@ -33,6 +35,22 @@ export class Stream {
 
   get awaitsReady() {
     return this.#feed?.isReady === false;
+  }
+
+  #track(group, entry) {
+    const span = this.#openSpans.get(group);
+    const copy = this.follows(group) ? this.copies.get(group) : null;
+    if (span && span.copy === copy) return;
+    if (span) span.toMs = entry.ms;
+    const next = {
+      group,
+      copy,
+      connection: (entry.call ?? entry).connection,
+      fromMs: entry.ms,
+      toMs: Infinity,
+    };
+    this.#openSpans.set(group, next);
+    if (copy !== null) this.spans.push(next);
   }
 
   #takeAnswer(call) {

@@ -58,6 +58,9 @@ export class Troubles {
 /** How long after an interruption every group must be served again. */
 export const aftermathMs = (leaseMs) => 2 * leaseMs + 2500;
 
+/** How long subscribers wait for a lost group to be put back. */
+export const PUT_BACK_MS = 10_000;
+
 /** Whether nobody knows if the call took effect. */
 export const isOpen = ({ result, failure }) =>
   result === undefined && (failure === undefined || failure === "UNAVAILABLE" || failure === "CLOSED");

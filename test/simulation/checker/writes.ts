@@ -12,7 +12,7 @@ export const requestOf = ({ method, params }) => REQUESTS[method]?.(params);
 
 /**
  * One group's writes. The calls that repeat a request under one key are one write. `acks` are its answers, and
- * `open` the calls that may have taken effect without one.
+ * `open` the calls that may have taken effect without one. `ackByEpoch` is for the answers that fix its version.
  */
 export function collectWrites(calls, troubles) {
   const writes = new Map();
@@ -41,6 +41,7 @@ export function collectWrites(calls, troubles) {
     else if (isOpen(call)) write.open.push(call);
   }
   for (const write of writes.values()) {
+    write.ackByEpoch = new Map();
     write.acks.sort((one, other) => one.doneMs - other.doneMs);
     write.openUntilMs = Math.max(0, ...write.open.map((call) => troubles.lastEffectMs(call)));
   }

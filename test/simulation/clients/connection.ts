@@ -65,6 +65,7 @@ export class Connection {
   #end() {
     this.isOpen = false;
     for (const id of this.#waiting.keys()) this.#settle(id, { failure: "CLOSED" });
-    this.client.lose(this);
+    this.journal.add({ type: "closed", client: this.client.name, connection: this.name });
+    this.client.lose();
   }
 }

@@ -2,6 +2,7 @@ import { Client } from "./client.ts";
 import { REQUESTS } from "./requests.ts";
 
 const NODE_COUNT = 5;
+const SLOW_MS = 500;
 /** So that a long outage does not pile up retries. */
 const MAX_BUSY = 3;
 
@@ -11,10 +12,12 @@ export class Writer extends Client {
   #busyCount = 0;
   /** By group, the requests with a key. */
   #sent = new Map();
+  #witness;
 
   constructor(world, name, holder) {
     super(world, name, "write");
     this.holder = holder;
+    this.#witness = new Client(world, `${name}-witness`, "read");
     this.nodes = this.chance.some(world.map.sites, NODE_COUNT);
   }
 
@@ -31,6 +34,13 @@ export class Writer extends Client {
     const answers = await this.send(requests, chance.happens(0.2));
     await Promise.all(requests.map((request, at) => this.#see(request, answers[at])));
     this.#busyCount--;
+  }
+
+  /** Has some other daemon read what a slow answer showed, since that may be from one that has lost the group. */
+  take({ params: { group }, result, ms, doneMs }) {
+    if (!group || !result || doneMs - ms < SLOW_MS || this.isResting || !this.chance.happens(0.5)) return;
+    this.#witness.moveOn();
+    void this.#witness.call("group.get", { group });
   }
 
   newKey() {

@@ -45,8 +45,10 @@ export const STORE_FAULTS = {
     delays: true,
     async strike(scene) {
       const machines = pickMachines(scene);
-      scene.fault.stopsAll = machines.length === scene.world.machines.length;
-      const releases = machines.map(({ path }) => path.requests.shut());
+      const lines = scene.chance.pick([["data", "control"], ["data", "control"], ["data"], ["control"]]);
+      scene.fault.detail = lines.join();
+      scene.fault.stopsAll = machines.length === scene.world.machines.length && lines.includes("data");
+      const releases = machines.flatMap(({ path }) => lines.map((line) => path.requests[line].shut()));
       await scene.wait(100, 6000);
       for (const release of releases) release();
     },

@@ -1,7 +1,5 @@
 import { Pipe, Valve } from "./loop.ts";
 
-
-
 /** The path from one machine to the store. Faults change it, and it outlasts the daemon's process. */
 export class Path {
   /** While above 0, there is no connection. */
@@ -11,7 +9,7 @@ export class Path {
   slowMs = 0;
 
   constructor(loop) {
-    this.requests = new Valve(loop);
+    this.requests = { data: new Valve(loop), control: new Valve(loop) };
     this.answers = new Valve(loop);
   }
 }
@@ -23,9 +21,9 @@ export class SimulatedCarrier {
   /** Counts the connections. What was on its way on an earlier one is gone. */
   #generation = 0;
   #willRepeat = false;
- #pipes;
+  #pipes;
 
- constructor(process, path, latencyMs) {
+  constructor(process, path, latencyMs) {
     Object.assign(this, { process, path, latencyMs });
     const pair = () => ({ out: new Pipe(process.loop), back: new Pipe(process.loop) });
     this.#pipes = { data: pair(), control: pair(), inbox: pair() };
@@ -38,10 +36,11 @@ export class SimulatedCarrier {
   call(line, operation) {
     const { process } = this;
     return new Promise((resolve, reject) => {
-      if (!this.isUp && !this.#willRepeat) return process.soon(() => reject(new Error("there is no connection")));
+      if (!this.isUp && !this.#willRepeat)
+        return process.soon(() => reject(new Error("there is no connection")));
       const call = { line, operation, resolve, reject };
       this.#waiting.add(call);
- if (this.isUp) this.#send(call);
+      if (this.isUp) this.#send(call);
     });
   }
 
@@ -54,7 +53,7 @@ export class SimulatedCarrier {
   /** Calls either fail, or wait to be sent again by `reconnect`, as a Redis client's do in a short break. */
   disconnect(willRepeat) {
     this.#generation++;
- this.#willRepeat = willRepeat;
+    this.#willRepeat = willRepeat;
     if (!willRepeat) for (const call of this.#waiting) this.#fail(call);
   }
 
@@ -64,7 +63,7 @@ export class SimulatedCarrier {
 
   #send(call) {
     const { out, back } = this.#pipes[call.line];
-    this.#carry(out, this.path.requests, () => {
+    this.#carry(out, this.path.requests[call.line], () => {
       let settle;
       try {
         const result = call.operation();

@@ -1,0 +1,236 @@
+// The simulation must fail when the product is wrong, so each case here patches a flaw into one of its classes.
+import { test } from "uvu";
+import * as assert from "uvu/assert";
+import { SteinerError } from "../../core/protocol/errors.ts";
+import { PrefixFeed } from "../../server/api/ws/prefix-feed.ts";
+import { Cluster } from "../../server/cluster/cluster.ts";
+import { Router } from "../../server/cluster/router.ts";
+import { GroupClock } from "../../server/groups/group-clock.ts";
+import { Groups } from "../../server/groups/groups.ts";
+import { GroupEditor } from "../../server/groups/machine/group-editor.ts";
+import { Recovery } from "../../server/groups/machine/recovery.ts";
+import { StoreLink } from "../../server/groups/machine/store-link.ts";
+import { Holds } from "../../server/groups/state/holds.ts";
+import { RequestKeys } from "../../server/groups/state/request-keys.ts";
+import { Subscription } from "../../server/groups/subscriptions/subscription.ts";
+import { LiveNetwork } from "../../server/network/live-network.ts";
+import { MemoryServer } from "../../server/stores/memory/memory-server.ts";
+import { describeComplaint, describeFailure } from "./report.ts";
+import { simulate } from "./simulate.ts";
+
+/** Far more than any flaw needs, so that a change in the product's timing does not let one through. */
+const MAX_FAULTS = 1500;
+
+/** Owners are paused past their leases, and clients are quicker than the store. */
+const ZOMBIES = {
+  kinds: ["daemon-paused"],
+  daemonCount: 2,
+  leaseMs: 1000,
+  faultGapMs: 2000,
+  clientLatencyMs: 0.2,
+  storeLatencyMs: 8,
+};
+
+/** `patch` names a class and a method, and gets the real method and the instance before the arguments. */
+const PLANTS = [
+  {
+    flaw: "replies before it stores",
+    patch: [
+      StoreLink,
+      "hold",
+      (real, link, held, proof) =>
+        held.kind === "reply" && !link.failure ? link.emit(held) : real(held, proof),
+    ],
+    plan: { kinds: ["store-full"] },
+    rule: "lost-write",
+  },
+  {
+    flaw: "has no fence",
+    patch: [
+      MemoryServer,
+      "commitBatch",
+      (real, server, batch) => {
+        const leases = new Map(server.data.buckets.map((bucket) => [bucket, bucket.lease]));
+        for (const { lease } of batch.writes) server.data.buckets[lease.bucket].lease = lease.text;
+        try {
+          return real(batch);
+        } finally {
+          for (const [bucket, lease] of leases) bucket.lease = lease;
+        }
+      },
+    ],
+    plan: { ...ZOMBIES, actionGapMs: 2000 },
+    rule: "stale-read",
+  },
+  {
+    flaw: "skips a diff",
+    patch: [
+      Subscription,
+      "hear",
+      (real, one, from, event) =>
+        event.version === 5 && one.version === 4 ? one.version++ : real(from, event),
+    ],
+    rule: "broken-stream",
+  },
+  {
+    flaw: "reads without proof of its lease",
+    patch: [StoreLink, "hold", (real, _link, held) => real(held, false)],
+    plan: ZOMBIES,
+    rule: "stale-read",
+  },
+  { flaw: "ignores keys", patch: [RequestKeys, "find", () => undefined], rule: "applied-twice" },
+  {
+    flaw: "takes a key for a second request",
+    patch: [
+      RequestKeys,
+      "find",
+      (real, _keys, ...args) => (real(...args) === "reused" ? undefined : real(...args)),
+    ],
+    rule: "wrong-key",
+  },
+  {
+    flaw: "lets holds expire in an outage",
+    patch: [GroupClock, "noteStall", () => {}],
+    plan: { kinds: ["daemon-paused", "store-away"], daemonCount: 1 },
+    rule: "early-expiry",
+  },
+  { flaw: "lets no hold expire", patch: [Holds, "enqueue", () => {}], rule: "late-expiry" },
+  {
+    flaw: "keeps its epoch after a loss",
+    patch: [
+      Recovery,
+      "reconcile",
+      (real, _recovery, found, _isInDoubt, _remembered, moment) => real(found, false, null, moment),
+    ],
+    plan: { kinds: ["store-tail-lost"] },
+    rule: "kept-epoch",
+  },
+  {
+    flaw: "begins an epoch at every load",
+    patch: [
+      Recovery,
+      "reconcile",
+      (real, _recovery, found, _isInDoubt, ...rest) => real(found, true, ...rest),
+    ],
+    plan: { kinds: ["daemon-killed"] },
+    rule: "needless-epoch",
+  },
+  {
+    flaw: "puts nothing back",
+    patch: [Recovery, "remember", () => null],
+    plan: { kinds: ["store-emptied"], faultGapMs: 20_000, actionGapMs: 2000, faultCount: 3 },
+    rule: "lost-write",
+  },
+  {
+    flaw: "takes a change of owner for a deletion",
+    patch: [Subscription, "leaveFeed", (_real, one) => one.end(true)],
+    plan: { kinds: ["daemon-stopped"], daemonCount: 2 },
+    rule: "false-deletion",
+  },
+  {
+    flaw: "applies half of a request",
+    patch: [
+      GroupEditor,
+      "change",
+      function* (real, _editor, request, moment) {
+        if (request.join && request.leave) yield* real({ ...request, leave: [], key: undefined }, moment);
+        return yield* real(request, moment);
+      },
+    ],
+    rule: "uncaused-version",
+  },
+  {
+    flaw: "forwards requests out of order",
+    patch: [
+      Router,
+      "forward",
+      (real, _router, line, owner) =>
+        real(Object.assign(line, { waiting: line.waiting.toReversed() }), owner),
+    ],
+    plan: { daemonCount: 3 },
+    rule: "out-of-order",
+  },
+  {
+    flaw: "repairs no tree",
+    patch: [Groups, "moveTo", async () => ({ affected: [] })],
+    plan: { kinds: ["link-failed"] },
+    rule: "dead-link",
+  },
+  {
+    flaw: "names no affected group",
+    patch: [
+      LiveNetwork,
+      "update",
+      async (real, _network, links) => ({ ...(await real(links)), affected: [] }),
+    ],
+    plan: { kinds: ["link-reweighted"] },
+    rule: "wrong-affected",
+  },
+  {
+    flaw: "never resumes a subscriber",
+    patch: [
+      Cluster,
+      "subscribe",
+      (real, _cluster, request, subscriber) => real({ ...request, since: undefined }, subscriber),
+    ],
+    rule: "not-resumed",
+  },
+  {
+    flaw: "leaves new groups out of feeds",
+    patch: [PrefixFeed, "notice", () => {}],
+    plan: { kinds: ["group-deleted"] },
+    rule: "stale-subscriber",
+  },
+  {
+    flaw: "refuses without cause",
+    patch: [Cluster, "history", () => Promise.reject(new SteinerError("UNAVAILABLE", "no"))],
+    rule: "needless-failure",
+  },
+  {
+    flaw: "leaves a rejection unhandled",
+    patch: [
+      Cluster,
+      "delete",
+      (real, _cluster, group) => void Promise.reject(new Error("stray")) ?? real(group),
+    ],
+    plan: { kinds: ["group-deleted"] },
+    rule: "defect",
+  },
+  {
+    flaw: "throws in a request",
+    patch: [Cluster, "history", (_real, cluster) => cluster.missing()],
+    rule: "defect",
+  },
+];
+
+async function withFlaw([{ prototype }, method, flawed], work) {
+  const real = prototype[method];
+  assert.type(real, "function", `there is no method ${method} to patch`);
+  prototype[method] = function (...args) {
+    return flawed(real.bind(this), this, ...args);
+  };
+  try {
+    return await work();
+  } finally {
+    prototype[method] = real;
+  }
+}
+
+for (const { flaw, patch, plan, rule } of PLANTS) {
+  test(`a daemon that ${flaw} is caught: ${rule}`, async () => {
+    const overrides = { kinds: ["connection-cut"], ...plan };
+    const others = [];
+    let caught;
+    await withFlaw(patch, () =>
+      simulate({ seed: 1, faults: MAX_FAULTS, overrides }, (result) => {
+        if (result.complaints.some((complaint) => complaint.rule === rule)) caught = result;
+        others.push(...result.complaints.slice(0, 1).map(describeComplaint));
+        return !caught;
+      }),
+    );
+    assert.ok(caught, others.slice(0, 5).join("\n") || "no complaint");
+    assert.match(describeFailure(caught), `npm run simulation -- --seed 1 --round ${caught.round} `);
+  });
+}
+
+test.run();
