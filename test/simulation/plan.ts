@@ -32,6 +32,8 @@ export function planRound(runSeed, round, faultCount, overrides = {}) {
     storeLatencyMs: chance.between(0.1, 8),
     clientLatencyMs: chance.between(0.1, 8),
     creepMs: chance.between(0.002, 0.2),
+    // Long keys fill the log, so that snapshots fall due.
+    keyLength: chance.happens(0.25) ? 1000 : 0,
     writtenGroups: WRITTEN_GROUPS.slice(0, 2 + chance.below(3)),
     groupNames: [...WRITTEN_GROUPS, GHOST_GROUP],
     ...overrides,

@@ -6,7 +6,7 @@ const SHOWN_EVENTS = 60;
 /** JSON, less what only gets in the way of reading. */
 const brief = (value) =>
   JSON.stringify(value)
-    .replaceAll('"', "")
+    .replace(/"|~+/g, "")
     .replace(/([0-9a-f]{6})[0-9a-f]{10}/g, "$1");
 
 const titleOf = ({ kind, target, detail }) => [kind, target, detail].filter(Boolean).join(" ");

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { planRound } from "./plan.ts";
 import { runRound } from "./round.ts";
 
-export const FAULTS_PER_ROUND = 25;
+export const FAULTS_PER_ROUND = 40;
 const ROUNDS_PER_STRICT = 8;
 
 const COUNTED = {

@@ -16,10 +16,12 @@ function placeOf(write, group, epoch) {
   const { acks, open, openUntilMs } = write;
   const own = write.ackByEpoch.get(epoch.name);
   if (own) return { version: own.result.version, toMs: own.doneMs, only: onlyCall(write, own.doneMs) };
-  const kept = acks.find((ack) => ack.doneMs < epoch.lastMs && group.keeps(write, ack, epoch.firstMs));
+  const isNamed = acks.some(({ result }) => result.epoch === epoch.name);
+  const kept =
+    !isNamed && acks.find((ack) => ack.doneMs < epoch.lastMs && group.keeps(write, ack, epoch.firstMs));
   if (kept) return { version: -1, toMs: kept.doneMs };
   const toMs = Math.max(openUntilMs, acks.at(-1)?.doneMs ?? 0);
-  const mayBeOwn = open.length > 0 && openUntilMs > epoch.afterMs;
+  const mayBeOwn = isNamed || (open.length > 0 && openUntilMs > epoch.afterMs);
   const mayBeInherited = acks.length + open.length > 0 && mayInherit(group, epoch, write.ms, toMs);
   return mayBeOwn || mayBeInherited ? { toMs, only: onlyCall(write, Infinity) } : null;
 }

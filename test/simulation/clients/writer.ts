@@ -44,7 +44,7 @@ export class Writer extends Client {
   }
 
   newKey() {
-    return `${this.name}-${++this.#keyCount}`;
+    return `${this.name}-${++this.#keyCount}`.padEnd(this.world.plan.keyLength, "~");
   }
 
   someNodes() {
