@@ -78,6 +78,7 @@ export class Cluster {
       follow: (request) => this.router.route("follow", request),
       flush: (group) => this.router.route("flush", { group }),
       lossCount: () => coordinator.lossCount,
+      lookForLosses: () => coordinator.lookForLosses(),
       onVacant: (subscribers) => this.unfollow(subscribers),
     };
   }

@@ -13,6 +13,9 @@ export interface Coordinator {
    */
   readonly lossCount: number;
 
+  /** Asks Redis, so that `lossCount` covers every loss from before the call. Rejects while it is away. */
+  lookForLosses(): Promise<void>;
+
   bucketOf(group: string): number;
 
   /**

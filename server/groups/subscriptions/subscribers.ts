@@ -17,6 +17,7 @@ export interface OwnerLine {
   readonly flush: (group: string) => Promise<unknown>;
   /** Rises when the store may have lost groups. */
   readonly lossCount: () => number;
+  readonly lookForLosses: () => Promise<void>;
   readonly onVacant: (subscribers: Subscribers) => void;
 }
 
@@ -142,7 +143,7 @@ export class Subscribers {
   }
 
   private async bringUpToDate(together: readonly Subscription[]): Promise<void> {
-    const { runtime, follow, lossCount } = this.line;
+    const { runtime, follow } = this.line;
     const [{ epoch, version, needsTree }] = together;
     const recording = this.record();
     try {
@@ -156,16 +157,24 @@ export class Subscribers {
       this.retry.succeed();
       for (const one of together) one.startAt(start, version, start.tree, recording.heard);
     } catch (error) {
-      const isGone = error instanceof SteinerError && error.reason === "UNKNOWN_GROUP";
-      // After a loss, a missing group is no deleted one, and a controller must not be told to tear it down.
-      if (isGone && this.lossCount !== lossCount())
-        this.missingSinceMs = Math.min(this.missingSinceMs, runtime.steadyMs());
-      else if (isGone) for (const one of together) one.end(true);
+      if (error instanceof SteinerError && error.reason === "UNKNOWN_GROUP")
+        await this.noteMissing(together).catch(ignore);
     }
     this.recordings.delete(recording);
     for (const one of together) this.catchingUp.delete(one);
     if (together.some((one) => one.isAdrift)) this.catchUpLater();
     this.dropEnded();
+  }
+
+  /**
+   * After a loss, a missing group is no deleted one, and a controller must not be told to tear it down. The owner
+   * may have met the loss before this daemon has.
+   */
+  private async noteMissing(together: readonly Subscription[]): Promise<void> {
+    const { line, lossCount } = this;
+    await line.lookForLosses();
+    if (lossCount === line.lossCount()) for (const one of together) one.end(true);
+    else this.missingSinceMs = Math.min(this.missingSinceMs, line.runtime.steadyMs());
   }
 
   private dropEnded(): void {

@@ -88,6 +88,11 @@ export class SharedCoordinator implements Coordinator {
     return this.leases.origins.lossCount;
   }
 
+  async lookForLosses(): Promise<void> {
+    await this.beat();
+    await this.checkStore();
+  }
+
   isAway(bucket: number): boolean {
     return this.context.homes.isAway(this.context.homes.shardOf(bucket));
   }
