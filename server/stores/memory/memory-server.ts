@@ -69,6 +69,11 @@ export class MemoryServer implements Operations {
           daemons.set(id, endMs);
       }
     }
+    // After the clock is set back, the dead would stay listed until it had caught up.
+    if (Math.max(ownEndMs ?? 0, data.grace.endMs) > nowMs + request.graceMs + 1) {
+      data.grace = { ...data.grace, endMs: Math.round(nowMs + request.graceMs) + 0.5 };
+      for (const [id, endMs] of daemons) daemons.set(id, Math.min(endMs, data.grace.endMs));
+    }
     if (nowMs > data.grace.endMs) for (const id of request.dead) daemons.delete(id);
     // When we are late as well, the server itself may have been away, so the others get time to return.
     const isLate = ownEndMs !== undefined && ownEndMs - nowMs < leaseMs / 2;

@@ -50,6 +50,14 @@ if request.life ~= life and #request.peers > 0 then
     if isShort and now < tonumber(graceEnd) then redis.call('HSET', KEYS[1], id, graceEnd) end
   end
 end
+-- After Redis's clock is set back, the dead would stay listed until it had caught up.
+if math.max(ours or 0, tonumber(graceEnd or 0)) > now + request.graceMs + 1 then
+  graceEnd = string.format('%.0f.5', now + request.graceMs)
+  redis.call('HSET', KEYS[3], 'graceEnd', graceEnd)
+  for _, id in ipairs(redis.call('HKEYS', KEYS[1])) do
+    if tonumber(redis.call('HGET', KEYS[1], id)) > tonumber(graceEnd) then redis.call('HSET', KEYS[1], id, graceEnd) end
+  end
+end
 if now > tonumber(graceEnd or 0) then
   for _, id in ipairs(request.dead) do redis.call('HDEL', KEYS[1], id) end
 end

@@ -156,6 +156,39 @@ async function compare(isDurable, random, redis, operations) {
   return transcript;
 }
 
+/** An hour's lease and then a short one look to the server as if its clock had been set back in between. */
+async function outliveClockStep(operations) {
+  const beat = (daemonId, leaseMs, peers) =>
+    operations.heartbeat({
+      daemonId,
+      leaseMs,
+      graceMs: leaseMs,
+      peers,
+      dead: [],
+      life: "",
+      newest,
+      fallback: newest,
+      birth: "b",
+    });
+  await beat("2-dead", 3_600_000, []);
+  await beat("2-live", 3_600_000, ["2-dead"]);
+  await eventually(async () => assert.deepEqual((await beat("2-live", 200, [])).live, ["2-live"]));
+}
+
+test("a dead daemon leaves the roster although the server's clock was set back", async () => {
+  await outliveClockStep(newMemoryServer());
+
+  const redis = await startRedis();
+  const connections = await Connections.to(runtime, redis.url, {}, "test");
+  try {
+    const client = await connections.open();
+    await outliveClockStep(redisOperations(client, client, null, null));
+  } finally {
+    connections.closeAll();
+    await redis.kill();
+  }
+});
+
 for (const isDurable of [true, false]) {
   test(`the memory server answers as the scripts of a Redis that ${isDurable ? "keeps" : "loses"} writes`, async () => {
     const redis = await startRedis(isDurable ? [] : ["--appendonly", "no"]);
