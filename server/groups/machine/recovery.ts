@@ -84,6 +84,7 @@ export class Recovery {
   *putBack(state: GroupState, moment: Moment): Pausing<GroupState> {
     const { link } = this;
     state.startOver(this.context.newEpoch());
+    yield* state.catchUpWith(moment.now);
     const snapshot = yield* state.captureSnapshot(moment.writableFormat, moment.now);
     link.delete(false);
     link.append(joinRecord(JSON.stringify(createdFacts(state.tree.epoch)), ""), FIRST_FORMAT, state);

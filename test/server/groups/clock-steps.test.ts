@@ -1,7 +1,7 @@
 // The wall clock is set, while the steady one goes on.
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { openRig, pathAndIsland } from "../../support/groups.ts";
+import { openRig, pathAndIsland, reasonOf } from "../../support/groups.ts";
 
 const group = "g";
 const START = 1_800_000_000_000;
@@ -59,6 +59,24 @@ for (const errorMs of [YEAR, 5 * MINUTE, -5 * MINUTE, -30 * YEAR]) {
     },
   );
 }
+
+clockTest(
+  "a hold that is put back after a step back does not wait for the old time",
+  async ({ rig, clock, joinLater }) => {
+    clock.errorMs = YEAR;
+    await joinLater(0);
+    await joinLater(1, { ttlMs: 1.5 * MINUTE });
+    rig.intercept.append = async () => {
+      [rig.intercept, clock.errorMs] = [{}, 0];
+      await rig.store.delete(group);
+      throw new Error("the store was emptied");
+    };
+    assert.is(await reasonOf(joinLater(0, { key: "k" })), "UNAVAILABLE");
+    assert.is((await rig.groups.get(group)).members.length, 2);
+    clock.elapsedMs += 2 * MINUTE;
+    assert.equal((await rig.groups.get(group)).members, ["n0"]);
+  },
+);
 
 clockTest("what was stored under a clock that was ahead does not wait for that time", async (t) => {
   await t.joinLater(0);
