@@ -5,6 +5,7 @@ export class SoleOwner implements Coordinator {
   readonly daemonId = "sole";
   readonly bucketCount = 1;
   readonly lossCount = 0;
+  readonly unansweredMs = 0;
   readonly lookForLosses = () => Promise.resolve();
   readonly bucketOf = () => 0;
   readonly ownerOf = () => this.daemonId;

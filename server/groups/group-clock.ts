@@ -81,7 +81,7 @@ export class GroupClock {
     return hasStepped;
   }
 
-  /** For a wait that has just ended. */
+  /** For a wait that has lasted until now. */
   noteStall(durationMs: number): void {
     if (durationMs < LEAST_STALL_MS) return;
     const endMs = this.sources.steadyMs();

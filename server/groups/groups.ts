@@ -124,7 +124,10 @@ export class Groups {
     };
     this.timers = [
       runtime.every(KEY_SWEEP_INTERVAL_MS, () => this.tellAll("drop old keys")),
-      runtime.every(TICK_MS, () => clock.tick(store.isAvailable) && this.tellAll("timer")),
+      runtime.every(TICK_MS, () => {
+        clock.noteStall(store.coordinator?.unansweredMs ?? 0);
+        if (clock.tick(store.isAvailable)) this.tellAll("timer");
+      }),
     ];
   }
 

@@ -16,6 +16,9 @@ export interface Coordinator {
   /** Asks Redis, so that `lossCount` covers every loss from before the call. Rejects while it is away. */
   lookForLosses(): Promise<void>;
 
+  /** How long the heartbeat under way has waited, or 0. Other daemons' requests come the same way. */
+  readonly unansweredMs: number;
+
   bucketOf(group: string): number;
 
   /**

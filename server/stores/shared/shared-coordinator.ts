@@ -48,6 +48,7 @@ export class SharedCoordinator implements Coordinator {
   private suspects: string[] = [];
   private dead: string[] = [];
   private lastBeatMs = 0;
+  private beatingSinceMs: number | null = null;
   private timer: Timer | undefined;
   private isStepDue = false;
   private stopping: Promise<void> | null = null;
@@ -86,6 +87,10 @@ export class SharedCoordinator implements Coordinator {
 
   get lossCount(): number {
     return this.leases.origins.lossCount;
+  }
+
+  get unansweredMs(): number {
+    return this.beatingSinceMs === null ? 0 : this.context.runtime.steadyMs() - this.beatingSinceMs;
   }
 
   async lookForLosses(): Promise<void> {
@@ -173,7 +178,10 @@ export class SharedCoordinator implements Coordinator {
     if (this.hasLeft) return;
     const { runtime, leaseMs, logger } = this.context;
     const { leases } = this;
-    const beating = this.roster.beat(this.peers(), this.dead.splice(0));
+    this.beatingSinceMs = runtime.steadyMs();
+    const beating = this.roster.beat(this.peers(), this.dead.splice(0)).finally(() => {
+      this.beatingSinceMs = null;
+    });
     const { wasListed, live, awaited, isNewLife } = await beating.catch((error) => {
       if (error instanceof InputError || runtime.steadyMs() - this.lastBeatMs > leaseMs) leases.dropAll();
       throw error;
