@@ -9,7 +9,8 @@ import { STORE_FAULTS } from "./store-faults.ts";
  *
  * - `interrupts`: requests may get UNAVAILABLE, and groups may be loaded again.
  * - `delays`: a request that has failed may take effect as late as the fault's end.
- * - `stopsAll`, which `strike` sets on `scene.fault`: no daemon can serve meanwhile.
+ * - `stopsAll`, which `strike` sets on `scene.fault`: no daemon can serve meanwhile. With
+ *   `unseenMs`, they may take that long to notice.
  */
 export const FAULTS = { ...DAEMON_FAULTS, ...STORE_FAULTS, ...CLIENT_FAULTS };
 

@@ -47,7 +47,9 @@ export const STORE_FAULTS = {
       const machines = pickMachines(scene);
       const lines = scene.chance.pick([["data", "control"], ["data", "control"], ["data"], ["control"]]);
       scene.fault.detail = lines.join();
-      scene.fault.stopsAll = machines.length === scene.world.machines.length && lines.includes("data");
+      scene.fault.stopsAll = machines.length === scene.world.machines.length && lines.length > 1;
+      // An idle daemon meets the hang at its next heartbeat.
+      scene.fault.unseenMs = scene.world.plan.leaseMs / 6;
       const releases = machines.flatMap(({ path }) => lines.map((line) => path.requests[line].shut()));
       await scene.wait(100, 6000);
       for (const release of releases) release();

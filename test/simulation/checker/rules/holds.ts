@@ -83,8 +83,8 @@ function standingAt(settings, version, momentMs) {
 /** A hold lasts its time, and is then kept for a while after each outage that it had not ended before. */
 function safeUntil({ write: { ttlMs = Infinity }, fromMs, toMs }, troubles) {
   let untilMs = fromMs + ttlMs - EARLY_MS;
-  for (const { ms, endMs, stopsAll } of troubles.faults) {
-    const measuredMs = endMs - ms - UNMEASURED_MS;
+  for (const { ms, endMs, stopsAll, unseenMs = 0 } of troubles.faults) {
+    const measuredMs = endMs - ms - unseenMs - UNMEASURED_MS;
     if (stopsAll && measuredMs >= LEAST_OUTAGE_MS && toMs < ms && ms < untilMs - UNMEASURED_MS)
       untilMs = Math.max(untilMs, endMs + Math.min(ttlMs, GRACE_FACTOR * measuredMs) - UNMEASURED_MS);
   }
