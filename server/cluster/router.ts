@@ -45,6 +45,8 @@ class Line {
   lastHeardMs = 0;
   /** When `owner` last seemed able to answer. */
   lastTrustedMs = 0;
+  /** The `turn` of the last write that was answered. Its answer may have passed an earlier read's. */
+  writtenTurn = 0;
 
   constructor(readonly bucket: number) {}
 }
@@ -106,8 +108,10 @@ export class Router {
     const { line } = routed;
     this.takeBack(routed);
     line.lastHeardMs = this.runtime.steadyMs();
-    if (message.type === "answer") routed.resolve(message.result);
-    else if (message.type === "refusal") routed.reject(fromRefusal(message.refusal));
+    if (message.type === "answer") {
+      if (!REPEATABLE.has(routed.operation)) line.writtenTurn = routed.turn;
+      routed.resolve(message.result);
+    } else if (message.type === "refusal") routed.reject(fromRefusal(message.refusal));
     else if (message.tenure === null && this.coordinator.isAway(line.bucket)) {
       line.tenure = null;
       for (const { request, reject } of [routed, ...line.waiting.splice(0)]) reject(shardAway(request.group));
@@ -203,12 +207,14 @@ export class Router {
     }
   }
 
-  /** Stops waiting for the owner. A write that it may have carried out fails, with all before it. */
+  /** Stops waiting for the owner. A write that it may have carried out fails, as does all before any write. */
   private recall(line: Line, mayHaveApplied: boolean): void {
     const sent = [...line.sent];
     const wasOnlyAsking = sent[0]?.tenure === null;
     let failedCount = mayHaveApplied && !wasOnlyAsking ? sent.length : 0;
-    while (failedCount > 0 && REPEATABLE.has(sent[failedCount - 1].operation)) failedCount--;
+    const isRepeatable = ({ operation, turn }: Routed) =>
+      REPEATABLE.has(operation) && turn > line.writtenTurn;
+    while (failedCount > 0 && isRepeatable(sent[failedCount - 1])) failedCount--;
     sent.forEach((routed, at) => {
       this.takeBack(routed);
       if (at < failedCount) routed.reject(ownerChanged(routed.request.group));
