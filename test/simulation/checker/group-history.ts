@@ -1,6 +1,6 @@
 import { areSame, copyOf, label } from "./trees.ts";
 import { isOpen } from "./troubles.ts";
-import { collectWrites, requestOf } from "./writes.ts";
+import { collectWrites, onlyCall, requestOf } from "./writes.ts";
 
 /**
  * All that clients learnt of one group, sorted by epoch and version.
@@ -125,7 +125,7 @@ export class GroupHistory {
       if (lossMs && !this.sightings.some((one) => one.epoch === epoch && one.fromMs > lossMs)) continue;
       if (write.ackByEpoch.has(epoch)) continue;
       write.ackByEpoch.set(epoch, ack);
-      this.#sight(ack, ack.result, write.ms);
+      this.#sight(ack, ack.result, write.ms).isRetried = !onlyCall(write, ack.doneMs);
     }
   }
 
@@ -133,9 +133,10 @@ export class GroupHistory {
     const { epoch = null, version } = position ?? {};
     const sighting = { call, epoch, version, fromMs, toMs: call.doneMs };
     this.sightings.push(sighting);
-    if (!position) return;
+    if (!position) return sighting;
     const seen = this.see(position, call, call.doneMs, tree && copyOf(tree));
     seen.lastMs = Math.max(seen.lastMs, fromMs);
     seen.sightings.push(sighting);
+    return sighting;
   }
 }

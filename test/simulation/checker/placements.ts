@@ -1,3 +1,5 @@
+import { onlyCall } from "./writes.ts";
+
 /**
  * Where each write may stand in one epoch of its group.
  *
@@ -39,8 +41,6 @@ function mayInherit({ troubles, deletions }, epoch, fromMs, toMs) {
     !troubles.lossesBetween(0, call.doneMs).some(({ isEmpty }) => isEmpty);
   return troubles.lossesBetween(fromMs, epoch.firstMs).length > 0 && !deletions.some(erases);
 }
-
-const onlyCall = ({ calls }, untilMs) => (calls.length === 1 || calls[1].ms > untilMs ? calls[0] : undefined);
 
 /** Whether the first cannot have taken effect after the second. */
 export function precedes(one, other) {

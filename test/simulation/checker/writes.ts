@@ -48,6 +48,10 @@ export function collectWrites(calls, troubles) {
   return [...writes.values()];
 }
 
+/** The write's first call, unless it had been sent again by then. */
+export const onlyCall = ({ calls }, untilMs) =>
+  calls.length === 1 || calls[1].ms > untilMs ? calls[0] : undefined;
+
 /** Whether the call makes its group when that is missing. */
 export function createsGroup(call) {
   if (call.method === "group.subscribe") return call.role !== "read";

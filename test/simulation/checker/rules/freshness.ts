@@ -15,9 +15,9 @@ export function checkFreshness(group, _round, complain) {
     });
   }
   const earlierByConnection = new Map();
-  // A retry may give an old result, and a listing is not a request on the group.
+  // A write that was sent twice may have taken effect by its other call, and a listing is not a request on the group.
   const inOrder = group.sightings
-    .filter(({ call, fromMs }) => call.ms === fromMs && call.params.group === group.name)
+    .filter(({ call, isRetried }) => !isRetried && call.params.group === group.name)
     .sort((one, other) => one.fromMs - other.fromMs);
   for (const sighting of inOrder) {
     const { call, epoch, version } = sighting;
