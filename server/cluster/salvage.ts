@@ -15,6 +15,8 @@ interface Remains {
   readonly birth: string | undefined;
   readonly lossCount: number;
   roundCount: number;
+  /** False once another daemon has held the bucket. They are then only good for offering. */
+  isLatest: boolean;
 }
 
 /**
@@ -37,9 +39,10 @@ export class Salvage {
   async load(bucket: number, wasUnheld: boolean): Promise<void> {
     const { coordinator } = this;
     const holding = { birth: coordinator.birthOf(bucket), lossCount: coordinator.lossCount };
-    const remains = wasUnheld ? this.remainsByBucket.get(bucket) : undefined;
-    await this.groups.load(bucket, await remains?.groups);
-    if (remains) this.remainsByBucket.delete(bucket);
+    const remains = this.remainsByBucket.get(bucket);
+    if (remains) remains.isLatest &&= wasUnheld;
+    await this.groups.load(bucket, remains?.isLatest ? await remains.groups : undefined);
+    if (remains?.isLatest) this.remainsByBucket.delete(bucket);
     this.holdings.set(bucket, holding);
   }
 
@@ -50,7 +53,7 @@ export class Salvage {
     // After a load that failed, what is kept already is all that there is.
     if (holding && how === "abandon") {
       const groups = known.then((all) => new Map(all.map((one) => [one.group, one])));
-      this.remainsByBucket.set(bucket, { ...holding, groups, roundCount: 0 });
+      this.remainsByBucket.set(bucket, { ...holding, groups, roundCount: 0, isLatest: true });
     }
     await known;
   }
