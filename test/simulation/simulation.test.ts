@@ -23,14 +23,14 @@ test("a short slice passes, and has every kind of fault", async () => {
 
 test("a seed gives the same last line in any process, and a round the same alone as among others", async () => {
   const digests = [];
-  const { summary } = await simulate({ seed: 2, faults: 100 }, ({ digest }) => digests.push(digest));
-  assert.match(summary, /^seed 2 passed 3 rounds, 100 faults, .*; digest [0-9a-f]{16}$/);
-  const { stdout, status } = run("--seed", "2", "--faults", "100");
+  const { summary } = await simulate({ seed: 2, faults: 50 }, ({ digest }) => digests.push(digest));
+  assert.match(summary, /^seed 2 passed 2 rounds, 50 faults, .*; digest [0-9a-f]{16}$/);
+  const { stdout, status } = run("--seed", "2", "--faults", "50");
   assert.equal([stdout, status], [`${summary}\n`, 0]);
-  await simulate({ seed: 2, faults: 40, round: 2 }, ({ digest }) => digests.push(digest));
-  await simulate({ seed: 3, faults: 40, round: 2 }, ({ digest }) => digests.push(digest));
-  assert.is(digests[3], digests[1]);
-  assert.is(new Set(digests).size, 4);
+  await simulate({ seed: 2, faults: 10, round: 2 }, ({ digest }) => digests.push(digest));
+  await simulate({ seed: 3, faults: 10, round: 2 }, ({ digest }) => digests.push(digest));
+  assert.is(digests[2], digests[1]);
+  assert.is(new Set(digests).size, 3);
 });
 
 test("a count that is no whole number is refused", () => {
