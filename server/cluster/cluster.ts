@@ -13,11 +13,11 @@ import type { Subscriber } from "../groups/subscriptions/subscription.ts";
 import type { LiveNetwork } from "../network/live-network.ts";
 import type { Timer } from "../runtime/runtime.ts";
 import type { Coordinator, CoordinatorHandler } from "../stores/coordinator.ts";
+import { Dispatcher } from "./dispatcher.ts";
 import { GroupNews } from "./group-news.ts";
 import { Host } from "./host.ts";
 import type { Message, Post } from "./messages.ts";
 import { withPosition } from "./messages.ts";
-import { Router } from "./router.ts";
 import { SoleOwner } from "./sole-owner.ts";
 import { Survey } from "./survey.ts";
 
@@ -30,7 +30,7 @@ const FAREWELL_POLL_MS = 5;
  * Every group of the daemons that share a store, whichever of them owns it. A daemon with a store of its own is a
  * cluster of one.
  *
- *     request -> router -> (another daemon's host) -> groups
+ *     request -> dispatcher -> (another daemon's host) -> groups
  *     subscriber <- subscribers <- (another daemon's) feeds <-'
  *
  * Calls on one group take effect in the order in which they are made, so a caller need not wait between them. No
@@ -42,7 +42,7 @@ export class Cluster {
   readonly owned: Groups;
   private readonly coordinator: Coordinator;
   private readonly host: Host;
-  private readonly router: Router;
+  private readonly dispatcher: Dispatcher;
   private readonly survey: Survey;
   private readonly news: GroupNews;
   private readonly ownerLine: OwnerLine;
@@ -70,13 +70,13 @@ export class Cluster {
         : undefined,
     });
     this.host = new Host(this.owned, coordinator, this.post, options);
-    this.router = new Router(runtime, coordinator, this.host, this.post, () => !store.isCutOff);
+    this.dispatcher = new Dispatcher(runtime, coordinator, this.host, this.post, () => !store.isCutOff);
     this.survey = new Survey(runtime, coordinator, this.post);
     this.news = new GroupNews(coordinator, this.post, (request) => this.list(request));
     this.ownerLine = {
       runtime,
-      follow: (request) => this.router.route("follow", request),
-      flush: (group) => this.router.route("flush", { group }),
+      follow: (request) => this.dispatcher.dispatch("follow", request),
+      flush: (group) => this.dispatcher.dispatch("flush", { group }),
       lossCount: () => coordinator.lossCount,
       lookForLosses: () => coordinator.lookForLosses(),
       onVacant: (subscribers) => this.unfollow(subscribers),
@@ -104,24 +104,24 @@ export class Cluster {
   }
 
   create(request: CreateRequest): Promise<WriteResult> {
-    return this.router.route("create", request);
+    return this.dispatcher.dispatch("create", request);
   }
 
   /** Also serves `group.join` and `group.leave`. */
   change(request: ChangeRequest): Promise<WriteResult> {
-    return this.router.route("change", request);
+    return this.dispatcher.dispatch("change", request);
   }
 
   get(group: string): Promise<Tree> {
-    return this.router.route("get", { group });
+    return this.dispatcher.dispatch("get", { group });
   }
 
   history(request: HistoryRequest): Promise<HistoryPoint[]> {
-    return this.router.route("history", request);
+    return this.dispatcher.dispatch("history", request);
   }
 
   async delete(group: string): Promise<void> {
-    await this.router.route("delete", { group });
+    await this.dispatcher.dispatch("delete", { group });
   }
 
   /** The subscription starts paused. It replaces the subscriber's earlier one on that group. */
@@ -165,8 +165,8 @@ export class Cluster {
     const { runtime } = this.options;
     this.upkeepTimer?.cancel();
     const deadlineMs = runtime.steadyMs() + FAREWELL_MS;
-    while (!this.router.isIdle && runtime.steadyMs() < deadlineMs) await runtime.sleep(FAREWELL_POLL_MS);
-    this.router.close();
+    while (!this.dispatcher.isIdle && runtime.steadyMs() < deadlineMs) await runtime.sleep(FAREWELL_POLL_MS);
+    this.dispatcher.close();
     this.survey.close();
     await this.coordinator.stop();
     for (const subscribers of this.subscribersByGroup.values()) subscribers.close();
@@ -184,7 +184,7 @@ export class Cluster {
       ownersChanged: () => this.reviewOwners(),
       message: (from, text) => this.receive(from, JSON.parse(text)),
       channelBroken: (peer) => {
-        this.router.channelBroken(peer);
+        this.dispatcher.channelBroken(peer);
         this.survey.channelBroken(peer);
         this.news.noteLoss();
         for (const subscribers of this.subscribersByGroup.values())
@@ -196,7 +196,7 @@ export class Cluster {
   private async acquire(bucket: number, wasUnheld: boolean): Promise<void> {
     this.noteLosses();
     await this.host.acquire(bucket, wasUnheld);
-    this.router.review();
+    this.dispatcher.review();
   }
 
   private receive(from: string, message: Message): void {
@@ -207,10 +207,10 @@ export class Cluster {
       case "answer":
       case "refusal":
       case "returned":
-        this.router.settle(message);
+        this.dispatcher.settle(message);
         break;
       case "released":
-        this.router.released(from, message);
+        this.dispatcher.released(from, message);
         break;
       case "question":
         void this.host.answer(from, message);
@@ -256,7 +256,7 @@ export class Cluster {
 
   private reviewOwners(): void {
     const { coordinator } = this;
-    this.router.review();
+    this.dispatcher.review();
     this.survey.review(!this.options.store.isCutOff);
     this.news.noteDaemons();
     for (const [group, subscribers] of this.subscribersByGroup) {

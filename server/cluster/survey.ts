@@ -3,8 +3,8 @@ import { stopping } from "../groups/refusals.ts";
 import { Retry } from "../runtime/retry.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import type { Coordinator } from "../stores/coordinator.ts";
+import { MAX_SILENCE_MS, OWNER_WAIT_MS } from "./dispatcher.ts";
 import type { Findings, MessageOf, Post, Question } from "./messages.ts";
-import { MAX_SILENCE_MS, OWNER_WAIT_MS } from "./router.ts";
 
 const RETRY_MS = 50;
 

@@ -4,7 +4,7 @@ import * as assert from "uvu/assert";
 import { SteinerError } from "../../core/protocol/errors.ts";
 import { PrefixFeed } from "../../server/api/ws/prefix-feed.ts";
 import { Cluster } from "../../server/cluster/cluster.ts";
-import { Router } from "../../server/cluster/router.ts";
+import { Dispatcher } from "../../server/cluster/dispatcher.ts";
 import { GroupClock } from "../../server/groups/group-clock.ts";
 import { Groups } from "../../server/groups/groups.ts";
 import { GroupEditor } from "../../server/groups/machine/group-editor.ts";
@@ -142,7 +142,7 @@ const PLANTS = [
   {
     flaw: "forwards requests out of order",
     patch: [
-      Router,
+      Dispatcher,
       "forward",
       (real, _router, line, owner) =>
         real(Object.assign(line, { waiting: line.waiting.toReversed() }), owner),

@@ -17,7 +17,7 @@ const RETRY_MS = 20;
 
 const REPEATABLE: ReadonlySet<Operation> = new Set(["get", "history", "follow", "flush"]);
 
-interface Routed {
+interface Pending {
   /** Its place among all requests. */
   readonly turn: number;
   /** New at each sending, so that a late reply to an earlier one is not mistaken for this one's. */
@@ -35,10 +35,10 @@ interface Routed {
 /** One bucket's requests from this daemon that are not in the hands of its own groups. */
 class Line {
   /** All went to `owner`, in the name of one holding. */
-  readonly sent = new Set<Routed>();
+  readonly sent = new Set<Pending>();
   /** Back from the owner, untouched. They go first, once nothing more can come back. */
-  returned: Routed[] = [];
-  waiting: Routed[] = [];
+  returned: Pending[] = [];
+  waiting: Pending[] = [];
   owner: string | null = null;
   tenure: number | null = null;
   retryAtMs = 0;
@@ -55,10 +55,10 @@ class Line {
  * Takes each request to its group's owner, in order. A bucket's requests are under way to one holding at a
  * time, and those behind them wait until that one has answered or can no longer write.
  */
-export class Router {
+export class Dispatcher {
   private readonly lines: Line[];
   private readonly busyLines = new Set<Line>();
-  private readonly sentById = new Map<number, Routed>();
+  private readonly sentById = new Map<number, Pending>();
   private lastId = 0;
   private timer: Timer | undefined;
   private isClosed = false;
@@ -77,7 +77,7 @@ export class Router {
     return this.busyLines.size === 0;
   }
 
-  route<Name extends Operation>(operation: Name, request: RequestOf<Name>): Promise<ResultOf<Name>> {
+  dispatch<Name extends Operation>(operation: Name, request: RequestOf<Name>): Promise<ResultOf<Name>> {
     if (this.isClosed) return Promise.reject(stopping());
     const line = this.lines[this.coordinator.bucketOf(request.group)];
     if (this.host.serves(line.bucket) && !this.busyLines.has(line)) {
@@ -103,20 +103,21 @@ export class Router {
   }
 
   settle(message: MessageOf<"answer" | "refusal" | "returned">): void {
-    const routed = this.sentById.get(message.id);
-    if (!routed) return;
-    const { line } = routed;
-    this.takeBack(routed);
+    const pending = this.sentById.get(message.id);
+    if (!pending) return;
+    const { line } = pending;
+    this.takeBack(pending);
     line.lastHeardMs = this.runtime.steadyMs();
     if (message.type === "answer") {
-      if (!REPEATABLE.has(routed.operation)) line.writtenTurn = routed.turn;
-      routed.resolve(message.result);
-    } else if (message.type === "refusal") routed.reject(fromRefusal(message.refusal));
+      if (!REPEATABLE.has(pending.operation)) line.writtenTurn = pending.turn;
+      pending.resolve(message.result);
+    } else if (message.type === "refusal") pending.reject(fromRefusal(message.refusal));
     else if (message.tenure === null && this.coordinator.isAway(line.bucket)) {
       line.tenure = null;
-      for (const { request, reject } of [routed, ...line.waiting.splice(0)]) reject(shardAway(request.group));
+      for (const { request, reject } of [pending, ...line.waiting.splice(0)])
+        reject(shardAway(request.group));
     } else {
-      line.returned.push(routed);
+      line.returned.push(pending);
       line.tenure = message.tenure;
       if (message.tenure === null) line.retryAtMs = line.lastHeardMs + RETRY_MS;
     }
@@ -143,9 +144,9 @@ export class Router {
       const isLost = nowMs > line.lastTrustedMs + LATE_ANSWER_MS || nowMs > line.lastHeardMs + MAX_SILENCE_MS;
       if (line.sent.size > 0 && isLost) this.recall(line, true);
       this.advance(line);
-      const firstInTime = line.waiting.findIndex((routed) => routed.deadlineMs > nowMs);
+      const firstInTime = line.waiting.findIndex((pending) => pending.deadlineMs > nowMs);
       const overdue = line.waiting.splice(0, firstInTime < 0 ? line.waiting.length : firstInTime);
-      for (const routed of overdue) routed.reject(noOwner(routed.request.group));
+      for (const pending of overdue) pending.reject(noOwner(pending.request.group));
     }
     if (this.isIdle) this.stopTimer();
   }
@@ -154,7 +155,7 @@ export class Router {
     this.isClosed = true;
     this.stopTimer();
     for (const line of this.busyLines) {
-      for (const routed of [...line.sent, ...line.returned, ...line.waiting]) routed.reject(stopping());
+      for (const pending of [...line.sent, ...line.returned, ...line.waiting]) pending.reject(stopping());
     }
     this.busyLines.clear();
     this.sentById.clear();
@@ -167,11 +168,11 @@ export class Router {
       line.waiting = line.returned.sort((one, other) => one.turn - other.turn).concat(line.waiting);
       line.returned = [];
     }
-    if (line.waiting.length > 0) this.dispatch(line);
+    if (line.waiting.length > 0) this.sendWaiting(line);
     if (line.sent.size + line.waiting.length === 0) this.busyLines.delete(line);
   }
 
-  private dispatch(line: Line): void {
+  private sendWaiting(line: Line): void {
     const { daemonId } = this.coordinator;
     const owner = this.coordinator.ownerOf(line.bucket);
     if (line.sent.size > 0 && (owner !== line.owner || line.tenure === null)) return;
@@ -197,12 +198,12 @@ export class Router {
     }
     const { tenure } = line;
     // Without a holding to name, one request goes ahead to learn it.
-    for (const routed of line.waiting.splice(0, tenure === null ? 1 : line.waiting.length)) {
-      routed.id = ++this.lastId;
-      const { id, operation, request } = routed;
-      routed.tenure = tenure;
-      line.sent.add(routed);
-      this.sentById.set(id, routed);
+    for (const pending of line.waiting.splice(0, tenure === null ? 1 : line.waiting.length)) {
+      pending.id = ++this.lastId;
+      const { id, operation, request } = pending;
+      pending.tenure = tenure;
+      line.sent.add(pending);
+      this.sentById.set(id, pending);
       this.post(owner, { type: "request", id, tenure, operation, request });
     }
   }
@@ -212,22 +213,22 @@ export class Router {
     const sent = [...line.sent];
     const wasOnlyAsking = sent[0]?.tenure === null;
     let failedCount = mayHaveApplied && !wasOnlyAsking ? sent.length : 0;
-    const isRepeatable = ({ operation, turn }: Routed) =>
+    const isRepeatable = ({ operation, turn }: Pending) =>
       REPEATABLE.has(operation) && turn > line.writtenTurn;
     while (failedCount > 0 && isRepeatable(sent[failedCount - 1])) failedCount--;
-    sent.forEach((routed, at) => {
-      this.takeBack(routed);
-      if (at < failedCount) routed.reject(ownerChanged(routed.request.group));
-      else line.returned.push(routed);
+    sent.forEach((pending, at) => {
+      this.takeBack(pending);
+      if (at < failedCount) pending.reject(ownerChanged(pending.request.group));
+      else line.returned.push(pending);
     });
     line.tenure = null;
     line.retryAtMs = this.runtime.steadyMs() + RETRY_MS;
     this.advance(line);
   }
 
-  private takeBack(routed: Routed): void {
-    routed.line.sent.delete(routed);
-    this.sentById.delete(routed.id);
+  private takeBack(pending: Pending): void {
+    pending.line.sent.delete(pending);
+    this.sentById.delete(pending.id);
   }
 
   private stopTimer(): void {

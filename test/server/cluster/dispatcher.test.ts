@@ -1,6 +1,6 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { Router } from "../../../server/cluster/router.ts";
+import { Dispatcher } from "../../../server/cluster/dispatcher.ts";
 import { reasonOf, runtime, until } from "../../support/groups.ts";
 
 const group = "g";
@@ -15,7 +15,7 @@ const coordinator = {
 
 test("a read whose answer is lost is sent again, but not past a later write", async () => {
   const posted = [];
-  const router = new Router(
+  const dispatcher = new Dispatcher(
     runtime,
     coordinator,
     { serves: () => false },
@@ -23,17 +23,17 @@ test("a read whose answer is lost is sent again, but not past a later write", as
     () => true,
   );
   const [early, write, late] = ["get", "delete", "history"].map((operation) =>
-    reasonOf(router.route(operation, { group })),
+    reasonOf(dispatcher.dispatch(operation, { group })),
   );
-  router.settle({ type: "returned", id: posted.pop().id, tenure: 1 });
-  router.settle({ type: "answer", id: posted[1].id, result: {} });
+  dispatcher.settle({ type: "returned", id: posted.pop().id, tenure: 1 });
+  dispatcher.settle({ type: "answer", id: posted[1].id, result: {} });
   posted.length = 0;
-  router.channelBroken("there");
+  dispatcher.channelBroken("there");
   await until(() => posted.length > 0);
   assert.is(posted[0].operation, "history");
-  router.settle({ type: "answer", id: posted[0].id, result: [] });
+  dispatcher.settle({ type: "answer", id: posted[0].id, result: [] });
   assert.equal(await Promise.all([early, write, late]), ["UNAVAILABLE", undefined, undefined]);
-  router.close();
+  dispatcher.close();
 });
 
 test.run();
