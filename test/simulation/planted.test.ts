@@ -2,7 +2,7 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { SteinerError } from "../../core/protocol/errors.ts";
-import { PrefixFeed } from "../../server/api/ws/prefix-feed.ts";
+import { GroupsByPrefix } from "../../server/api/following/groups-by-prefix.ts";
 import { Cluster } from "../../server/cluster/cluster.ts";
 import { Dispatcher } from "../../server/cluster/dispatcher.ts";
 import { GroupClock } from "../../server/groups/group-clock.ts";
@@ -177,7 +177,7 @@ const PLANTS = [
   },
   {
     flaw: "leaves new groups out of feeds",
-    patch: [PrefixFeed, "notice", () => {}],
+    patch: [GroupsByPrefix, "notice", () => {}],
     plan: { kinds: ["group-deleted"] },
     rule: "stale-subscriber",
   },
