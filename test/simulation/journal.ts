@@ -14,6 +14,7 @@ const INSTANT_MS = 1e-4;
  * | `closed` | The end of a client's `connection` |
  * | `fault`, `over` | The start of a fault, which gains `endMs`, and its end |
  * | `loss` | The store may have lost what it took from `safeBeforeMs` on |
+ * | `restart` | The store has restarted, and shows that it lost nothing |
  * | `log` | A daemon's warning or error |
  * | `defect` | An exception or a logged error that no fault excuses |
  * | `calm` | The faults are over and the system has had its time to settle |

@@ -10,6 +10,10 @@ export class Troubles {
     this.interruptions = this.faults.filter(({ interrupts }) => interrupts);
     this.aftermathMs = aftermathMs(leaseMs);
     this.losses = entries.filter(({ type }) => type === "loss").map((loss) => this.#withPutBack(loss));
+    this.losses.push(
+      ...entries.filter(({ type }) => type === "restart").flatMap(({ ms }) => this.#lateDoubt(ms)),
+    );
+    this.losses.sort((one, other) => one.ms - other.ms);
   }
 
   /** Whether requests may have failed, or groups been loaded, at some time in between. */
@@ -26,7 +30,7 @@ export class Troubles {
   }
 
   lossesBetween(fromMs, toMs) {
-    return this.losses.filter(({ ms }) => ms > fromMs && ms < toMs);
+    return this.losses.filter(({ ms, untilMs = ms }) => untilMs > fromMs && ms < toMs);
   }
 
   /** Whether the store must still have what was sent and acknowledged at these times. */
@@ -42,6 +46,20 @@ export class Troubles {
     for (const { ms, endMs, delays } of this.faults)
       if (delays && ms < lastMs && endMs > call.ms) lastMs = Math.max(lastMs, endMs + waitMs);
     return lastMs;
+  }
+
+  /**
+   * A daemon that has missed a loss, and then finds a server that has restarted, cannot tell that others have dealt
+   * with it. That costs no data, but may cost every epoch, at any time until the troubles are over.
+   */
+  #lateDoubt(ms) {
+    const endOfTroubles = (fromMs) => {
+      let endMs = fromMs;
+      while (this.calmSinceMs(endMs) > endMs) endMs = this.calmSinceMs(endMs);
+      return endMs;
+    };
+    const mayBeMissed = this.losses.some((loss) => loss.ms < ms && endOfTroubles(loss.ms) > ms);
+    return mayBeMissed ? [{ ms, untilMs: endOfTroubles(ms), safeBeforeMs: Infinity }] : [];
   }
 
   /** Daemons put back what the store has lost, so a loss that nothing else disturbs costs nothing. */

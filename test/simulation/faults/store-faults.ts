@@ -17,6 +17,7 @@ async function restart(scene, copy, safeBeforeMs) {
   const away = disconnect(scene, machines, 5, 2000);
   server.restart(copy);
   if (!copy || !server.isDurable) journal.add({ type: "loss", safeBeforeMs, isEmpty: !copy });
+  else journal.add({ type: "restart" });
   await away;
 }
 

@@ -9,7 +9,7 @@ export function checkEpochs(group, { troubles }, complain) {
     if (firstMs < firstUseMs) complain("unasked-group", versions[0].entry, "no request has made the group");
 
     const latest = () => group.sightings.find((one) => one.epoch === name && one.fromMs === lastMs).call;
-    const [loss] = troubles.lossesBetween(firstMs, lastMs);
+    const loss = troubles.lossesBetween(firstMs, lastMs).find(({ type }) => type === "loss");
     if (loss) complain("kept-epoch", latest(), `${title} outlived the loss at ${loss.ms.toFixed(1)}`);
 
     for (const { entry, fromMs, toMs } of group.omissions)
