@@ -4,7 +4,10 @@ import * as assert from "uvu/assert";
 import { seededRandom } from "../../../core/graph/random.ts";
 import { openIndex } from "../../../core/index/network-index.ts";
 import { FULL_GRANT } from "../../../server/api/access/grant.ts";
+import { DEFAULT_LIMITS } from "../../../server/api/limits.ts";
 import { Api } from "../../../server/api/rpc/api.ts";
+import { JsonRpc } from "../../../server/api/rpc/json-rpc.ts";
+import { CODES } from "../../../server/api/rpc/rpc-error.ts";
 import { buildIndexInWorker } from "../../../server/jobs/index/build-index.ts";
 import { assertSameTree, Mirror, openRig, pathAndIsland, reasonOf, until } from "../../support/groups.ts";
 import { graphOf, randomPoints } from "../../support/networks.ts";
@@ -27,8 +30,8 @@ function rigTest(name, topology, body) {
     const rig = await openRig(topology, { buildIndex: builds.buildIndex, logger });
     const call = async (method, params) => {
       const api = new Api();
-      api.open({ groups: rig.groups, liveNetwork: rig.groups.liveNetwork, networkInfo: {} });
-      return api.call(method, params, { grant: FULL_GRANT });
+      api.open({ groups: rig.groups });
+      return new JsonRpc(api, DEFAULT_LIMITS, logger).call(method, params, { grant: FULL_GRANT });
     };
     const update = (...links) => call("network.update", { links });
     const change = (request) => rig.groups.change({ group: "g", ...request });
@@ -43,7 +46,8 @@ rigTest("a tree goes round a failure, and back once the link returns", ring(), a
   assert.equal(await t.update(down(1, 0)), { revision: 1, affected: ["g"] });
   assert.is((await t.get()).cost, 11);
   assert.equal(await t.update(down(0, 1)), { revision: 1, affected: [] });
-  assert.equal(await t.call("network.info"), { revision: 1, linkCount: 3, componentCount: 1 });
+  const { revision, linkCount, componentCount } = await t.call("network.info");
+  assert.equal({ revision, linkCount, componentCount }, { revision: 1, linkCount: 3, componentCount: 1 });
   assert.equal((await t.call("network.changes")).links, [{ ...down(0, 1), weight: 1, fileWeight: 1 }]);
   assert.equal(await t.update(down(0, 1, false)), { revision: 2, affected: [] });
   await until(() => t.rig.groups.owned.isSettled);
@@ -63,7 +67,7 @@ rigTest("one bad entry refuses the whole update", ring(), async ({ update, call 
     ...[-1, 1e308, "3", null].map((weight) => [{ from, to, weight }, "links[1].weight"]),
   ]) {
     const fault = await faultOf(link);
-    assert.is(fault.code, -32602);
+    assert.is(CODES[fault.reason], -32602);
     assert.match(fault.message, message);
   }
   assert.equal(await call("network.changes"), { revision: 0, links: [] });
@@ -110,14 +114,16 @@ rigTest("an index that is outdated when built still serves queries and improves 
   const { liveNetwork } = t.rig.groups;
   await t.change({ join: ids(0, 1) });
   await t.update({ from: "n0", to: "n1", weight: 1e6 });
-  const asked = liveNetwork.watchIndex();
+  let heard = null;
+  const asked = liveNetwork.watchIndex(() => (heard ??= asked()));
   await until(() => t.builds.startedCount === 1);
   await t.update({ from: "n2", to: "n3", weight: 2 });
-  const askedLater = liveNetwork.watchIndex();
+  const askedLater = liveNetwork.watchIndex(() => {});
   assert.is(asked(), null);
   t.builds.settle(t.rig.groups);
   await until(async () => (await t.get()).cost === 13);
-  assert.equal([asked().metric.distance(0, 1), askedLater(), liveNetwork.view.index], [12, null, null]);
+  assert.equal([asked().index.metric.distance(0, 1), askedLater(), liveNetwork.view.index], [12, null, null]);
+  assert.is(heard, asked());
 });
 
 rigTest("a link change stores itself alone, however many came before", pathAndIsland(3000), async (t) => {

@@ -6,6 +6,7 @@ import path from "node:path";
 import { test } from "uvu";
 import { writeIndexFile } from "../../../server/startup/index-files.ts";
 import { scratchFolder } from "../../support/environment.ts";
+import { runtime } from "../../support/groups.ts";
 import { eventually, open, recordFor } from "./helpers.ts";
 
 const real = { open: fs.open, rename: fs.rename, rm: fs.rm };
@@ -108,7 +109,12 @@ storeTest("link changes are synced on both sides of their rename, and when read"
 
 test("a saved index is synced before it takes its name", async () => {
   takeCalls();
-  await writeIndexFile(path.join(scratchFolder(), "index"), new Uint8Array(8), new AbortController().signal);
+  await writeIndexFile(
+    path.join(scratchFolder(), "index"),
+    new Uint8Array(8),
+    new AbortController().signal,
+    runtime,
+  );
   assert.deepEqual(calls.slice(0, 3), ["write draft", "sync draft", "rename draft"]);
 });
 
