@@ -16,10 +16,10 @@ import { Subscription } from "../../server/groups/subscriptions/subscription.ts"
 import { LiveNetwork } from "../../server/network/live-network.ts";
 import { MemoryServer } from "../../server/stores/memory/memory-server.ts";
 import { describeComplaint, describeFailure } from "./report.ts";
-import { simulate } from "./simulate.ts";
+import { FAULTS_PER_ROUND, simulate } from "./simulate.ts";
 
 /** Far more than any flaw needs, so that a change in the product's timing does not let one through. */
-const MAX_FAULTS = 1500;
+const MAX_ROUNDS = 100;
 
 /** Owners are paused past their leases, and clients are quicker than the store. */
 const ZOMBIES = {
@@ -218,11 +218,11 @@ async function withFlaw([{ prototype }, method, flawed], work) {
 
 for (const { flaw, patch, plan, rule } of PLANTS) {
   test(`a daemon that ${flaw} is caught: ${rule}`, async () => {
-    const overrides = { kinds: ["connection-cut"], ...plan };
+    const overrides = { kinds: ["connection-cut"], faultCount: 12, ...plan };
     const others = [];
     let caught;
     await withFlaw(patch, () =>
-      simulate({ seed: 1, faults: MAX_FAULTS, overrides }, (result) => {
+      simulate({ seed: 1, faults: MAX_ROUNDS * FAULTS_PER_ROUND, overrides }, (result) => {
         if (result.complaints.some((complaint) => complaint.rule === rule)) caught = result;
         others.push(...result.complaints.slice(0, 1).map(describeComplaint));
         return !caught;

@@ -9,7 +9,13 @@ export class LinkHistory {
     Object.assign(this, { troubles, fileWeights });
     this.updates = calls
       .filter((call) => call.method === "network.update" && (call.result || isOpen(call)))
-      .map((call) => ({ call, fromMs: call.ms, toMs: troubles.lastEffectMs(call) }));
+      .map((call) => ({
+        call,
+        fromMs: call.ms,
+        toMs: troubles.lastEffectMs(call),
+        // A daemon that has yet to learn of a loss may put its own links back over this update.
+        mayBeUndone: troubles.unnoticedLossesAt(call.ms).some(({ ms, safeBeforeMs }) => safeBeforeMs < ms),
+      }));
     this.turningPoints = [...this.updates.flatMap(({ fromMs, toMs }) => [fromMs, toMs])]
       .concat(troubles.losses.map(({ ms }) => ms))
       .sort((one, other) => one - other);
@@ -27,7 +33,11 @@ export class LinkHistory {
     const settings = new Map();
     for (const update of this.updates.filter((one) => one.fromMs < toMs)) {
       const { call } = update;
-      const isSure = call.result && call.doneMs < fromMs && this.troubles.keeps(call.ms, call.doneMs, toMs);
+      const isSure =
+        call.result &&
+        !update.mayBeUndone &&
+        call.doneMs < fromMs &&
+        this.troubles.keeps(call.ms, call.doneMs, toMs);
       for (const link of call.params.links) {
         const name = linkName(link.from, link.to);
         if (!settings.has(name)) settings.set(name, []);

@@ -33,6 +33,11 @@ export class Troubles {
     return this.losses.filter(({ ms, untilMs = ms }) => untilMs > fromMs && ms < toMs);
   }
 
+  /** The earlier losses that some daemon may not know of yet. */
+  unnoticedLossesAt(ms) {
+    return this.losses.filter((loss) => loss.ms < ms && this.#endOfTroubles(loss.ms) > ms);
+  }
+
   /** Whether the store must still have what was sent and acknowledged at these times. */
   keeps(sentMs, doneMs, untilMs) {
     return this.lossesBetween(sentMs, untilMs).every(({ safeBeforeMs }) => safeBeforeMs > doneMs);
@@ -53,13 +58,15 @@ export class Troubles {
    * with it. That costs no data, but may cost every epoch, at any time until the troubles are over.
    */
   #lateDoubt(ms) {
-    const endOfTroubles = (fromMs) => {
-      let endMs = fromMs;
-      while (this.calmSinceMs(endMs) > endMs) endMs = this.calmSinceMs(endMs);
-      return endMs;
-    };
-    const mayBeMissed = this.losses.some((loss) => loss.ms < ms && endOfTroubles(loss.ms) > ms);
-    return mayBeMissed ? [{ ms, untilMs: endOfTroubles(ms), safeBeforeMs: Infinity }] : [];
+    return this.unnoticedLossesAt(ms).length > 0
+      ? [{ ms, untilMs: this.#endOfTroubles(ms), safeBeforeMs: Infinity }]
+      : [];
+  }
+
+  #endOfTroubles(fromMs) {
+    let endMs = fromMs;
+    while (this.calmSinceMs(endMs) > endMs) endMs = this.calmSinceMs(endMs);
+    return endMs;
   }
 
   /** Daemons put back what the store has lost, so a loss that nothing else disturbs costs nothing. */
