@@ -10,7 +10,7 @@ import { describe, runTrial } from "./trial.ts";
 /** Where the subscribers can never match the daemon, there is no use in waiting long for it. */
 const NEVER_SETTLES_MS = 3000;
 
-const SENDING_A_DIFF = { file: "api/ws/followed-groups.js", after: "diff(_group, json) {" };
+const SENDING_A_DIFF = { file: "api/following/followed-groups.js", after: "diff(_group, json) {" };
 
 const PLANTS = [
   {
