@@ -21,6 +21,7 @@ import { FAULTS_PER_ROUND, simulate } from "./simulate.ts";
 /** Far more than any flaw needs, so that a change in the product's timing does not let one through. */
 const MAX_ROUNDS = 100;
 
+const MANY_GROUPS = Array.from({ length: 16 }, (_, at) => `tv/${at}`);
 /** Owners are paused past their leases, and clients are quicker than the store. */
 const ZOMBIES = {
   kinds: ["daemon-paused"],
@@ -59,7 +60,14 @@ const PLANTS = [
         }
       },
     ],
-    plan: { ...ZOMBIES, actionGapMs: 2000 },
+    // A stale write must find its group unchanged, which is likelier among many.
+    plan: {
+      ...ZOMBIES,
+      writtenGroups: MANY_GROUPS,
+      groupNames: MANY_GROUPS,
+      actionGapMs: 150,
+      creepMs: 0.01,
+    },
     rule: "stale-read",
   },
   {
@@ -75,7 +83,7 @@ const PLANTS = [
   {
     flaw: "reads without proof of its lease",
     patch: [StoreLink, "hold", (real, _link, held) => real(held, false)],
-    plan: ZOMBIES,
+    plan: { ...ZOMBIES, faultCount: 40 },
     rule: "stale-read",
   },
   { flaw: "ignores keys", patch: [RequestKeys, "find", () => undefined], rule: "applied-twice" },
