@@ -14,7 +14,7 @@ import { pickDiffs } from "./log/stored-format.ts";
 import { createsGroup } from "./machine/group-machine.ts";
 import type { Remembered } from "./machine/recovery.ts";
 import { Quota, type QuotaLimits } from "./quota.ts";
-import { stopping, tooManyGroups } from "./refusals.ts";
+import { stopping, storeUnavailable, tooManyGroups } from "./refusals.ts";
 import type {
   FeedEvent,
   GroupPage,
@@ -178,6 +178,11 @@ export class Groups {
     { after, limit = DEFAULT_PAGE_SIZE, prefix = "" }: ListRequest,
     buckets: ReadonlySet<number>,
   ): GroupPage {
+    // A list without it would say that the group is gone.
+    for (const [group, { machine }] of this.drivers) {
+      if (machine.isUnread && group.startsWith(prefix) && buckets.has(this.surroundings.bucketOf(group)))
+        throw storeUnavailable(group);
+    }
     const groups: GroupSummary[] = [];
     for (const { tree } of this.read(prefix, after)) {
       const { group, epoch, version, cost } = tree;

@@ -49,6 +49,7 @@ export class GroupMachine<Ticket> {
   private view: NetworkView;
   private timerAt = Infinity;
   private isClosed = false;
+  private readonly wasInStore: boolean;
 
   /** `inherited` is undefined for a group that the store is known not to have. */
   constructor(
@@ -60,12 +61,19 @@ export class GroupMachine<Ticket> {
     this.view = moment.view;
     this.link = new StoreLink(group);
     this.recovery = new Recovery(this.link, context, inherited ?? null);
-    if (inherited !== undefined) this.link.fail(storeUnavailable(group));
+    this.wasInStore = inherited !== undefined;
+    if (this.wasInStore) this.link.fail(storeUnavailable(group));
   }
 
   /** The last stored version. */
   get storedTree(): TreeState | null {
     return this.link.stored?.tree ?? null;
+  }
+
+  /** Whether the group exists, although there is no version of it to show yet. */
+  get isUnread(): boolean {
+    const { stored, failure } = this.link;
+    return this.wasInStore && !stored && !this.recovery.damage && (failure !== null || this.editor !== null);
   }
 
   /** Only while it is idle. */

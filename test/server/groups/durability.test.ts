@@ -93,6 +93,16 @@ withRig(
   },
 );
 
+withRig("a list waits for a group that could not be loaded yet, rather than leave it out", async (rig) => {
+  let loads = 0;
+  rig.intercept.load = (proceed) => (loads++ < 2 ? failing() : proceed());
+  await rig.restart();
+  assert.equal(
+    (await rig.groups.list({})).groups.map((summary) => summary.group),
+    [group],
+  );
+});
+
 withRig("a failed snapshot loses nothing", async (rig, mirror) => {
   let snapshots = 0;
   rig.intercept.saveSnapshot = (proceed) => (snapshots++ === 0 ? failing() : proceed());

@@ -39,7 +39,12 @@ function mayInherit({ troubles, deletions }, epoch, fromMs, toMs) {
     call.doneMs < epoch.lastMs &&
     troubles.keeps(call.ms, call.doneMs, epoch.firstMs) &&
     !troubles.lossesBetween(0, call.doneMs).some(({ isEmpty }) => isEmpty);
-  return troubles.lossesBetween(fromMs, epoch.firstMs).length > 0 && !deletions.some(erases);
+  // An owner that has yet to notice a loss goes on working out writes, and puts those back too.
+  const losses = [
+    ...troubles.lossesBetween(fromMs, epoch.firstMs),
+    ...(fromMs < epoch.firstMs ? troubles.unnoticedLossesAt(fromMs) : []),
+  ];
+  return losses.length > 0 && !deletions.some(erases);
 }
 
 /** Whether the first cannot have taken effect after the second. */
