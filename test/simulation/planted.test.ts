@@ -30,6 +30,8 @@ const ZOMBIES = {
   faultGapMs: 2000,
   clientLatencyMs: 0.2,
   storeLatencyMs: 8,
+  creepMs: 0.01,
+  groupNames: MANY_GROUPS,
 };
 
 /** `patch` names a class and a method, and gets the real method and the instance before the arguments. */
@@ -64,9 +66,7 @@ const PLANTS = [
     plan: {
       ...ZOMBIES,
       writtenGroups: MANY_GROUPS,
-      groupNames: MANY_GROUPS,
       actionGapMs: 150,
-      creepMs: 0.01,
     },
     rule: "stale-read",
   },
@@ -83,7 +83,7 @@ const PLANTS = [
   {
     flaw: "reads without proof of its lease",
     patch: [StoreLink, "hold", (real, _link, held) => real(held, false)],
-    plan: { ...ZOMBIES, faultCount: 40 },
+    plan: { ...ZOMBIES, writtenGroups: MANY_GROUPS.slice(8), actionGapMs: 400, daemonCount: 3 },
     rule: "stale-read",
   },
   { flaw: "ignores keys", patch: [RequestKeys, "find", () => undefined], rule: "applied-twice" },
