@@ -1,7 +1,7 @@
 import { label } from "../trees.ts";
 
 /** A key gives its first result, to its own request only, for as long as that write stands. */
-export function checkKeys(group, _round, complain) {
+export function checkKeys(group, { troubles }, complain) {
   const keyed = group.writes.filter(({ key }) => key);
   for (const write of keyed) {
     const { key, acks, calls } = write;
@@ -13,7 +13,11 @@ export function checkKeys(group, _round, complain) {
         if (!rivals.some((rival) => rival.ms < doneMs && rival.acks.length + rival.open.length > 0))
           complain("wrong-key", call, `${key} was refused, though no other request with it took effect`);
       } else if (result) {
-        const first = stands(write) ?? acks.find((ack) => ack.result.epoch === result.epoch);
+        // After a loss, a try that got no answer may be put back, with a version that its epoch never stored.
+        const mayBePutBack = (ack) =>
+          ack !== call && write.open.length > 0 && troubles.lossesBetween(ack.doneMs, doneMs).length > 0;
+        const first =
+          stands(write) ?? acks.find((ack) => ack.result.epoch === result.epoch && !mayBePutBack(ack));
         if (label(first.result) !== label(result) || first.result.cost !== result.cost)
           complain("applied-twice", call, `${key} gave ${label(first.result)}, then ${label(result)}`);
         if (rivals.some(stands)) complain("wrong-key", call, `${key} was taken for a second request`);
