@@ -79,9 +79,15 @@ export class NodeNames {
     return { ids: this.ids ?? { first: this.first, count: this.count }, labels: this.labels };
   }
 
-  /** The node with this id, or -1. Labels do not count, so a stored id never turns into another node. */
+  /** The node with this id, or -1. Labels do not count. */
   find(name: string): number {
-    if (this.ids) return this.nodeById.get(name) ?? this.nodeById.get(composed(name)) ?? -1;
+    const node = this.findStored(name);
+    return node >= 0 || !this.ids ? node : this.findStored(composed(name));
+  }
+
+  /** The node with exactly this id, or -1, so that a stored id never turns into another node. */
+  findStored(name: string): number {
+    if (this.ids) return this.nodeById.get(name) ?? -1;
     const node = plainNumber(name) - this.first;
     return node >= 0 && node < this.count ? node : -1;
   }

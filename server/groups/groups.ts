@@ -11,19 +11,19 @@ import type { Timer } from "../runtime/runtime.ts";
 import { GroupClock, TICK_MS, type TimeSources } from "./group-clock.ts";
 import { type DriverContext, GroupDriver } from "./group-driver.ts";
 import { pickDiffs } from "./log/stored-format.ts";
-import { createsGroup } from "./machine/group-machine.ts";
 import type { Remembered } from "./machine/recovery.ts";
 import { Quota, type QuotaLimits } from "./quota.ts";
 import { stopping, storeUnavailable, tooManyGroups } from "./refusals.ts";
-import type {
-  FeedEvent,
-  GroupPage,
-  ListRequest,
-  Operation,
-  RequestOf,
-  ResultOf,
-  Start,
-  SubscribeRequest,
+import {
+  createsGroup,
+  type FeedEvent,
+  type GroupPage,
+  type ListRequest,
+  type Operation,
+  type RequestOf,
+  type ResultOf,
+  type Start,
+  type SubscribeRequest,
 } from "./requests.ts";
 import { DEFAULT_HISTORY_RETENTION_MS } from "./state/cost-history.ts";
 import { Feeds } from "./subscriptions/feeds.ts";
@@ -146,10 +146,7 @@ export class Groups {
     const { group } = request;
     const { maxGroups = Infinity } = this.options;
     if (this.isClosed) return Promise.reject(stopping());
-    const mayCreate =
-      name === "create" ||
-      (name === "change" && createsGroup(request)) ||
-      (name === "follow" && !(request as SubscribeRequest).existingOnly);
+    const mayCreate = createsGroup(name, request);
     let driver = this.drivers.get(group);
     if (mayCreate && (!driver || this.lookouts.has(driver))) {
       if (this.drivers.size - this.lookouts.size >= maxGroups)
@@ -178,29 +175,23 @@ export class Groups {
     { after, limit = DEFAULT_PAGE_SIZE, prefix = "" }: ListRequest,
     buckets: ReadonlySet<number>,
   ): GroupPage {
-    // A list without it would say that the group is gone.
-    for (const [group, { machine }] of this.drivers) {
-      if (machine.isUnread && group.startsWith(prefix) && buckets.has(this.surroundings.bucketOf(group)))
-        throw storeUnavailable(group);
-    }
     const groups: GroupSummary[] = [];
-    for (const { tree } of this.read(prefix, after)) {
-      const { group, epoch, version, cost } = tree;
-      if (!buckets.has(this.surroundings.bucketOf(group))) continue;
+    for (const { group, machine } of this.inOrder(prefix, after)) {
+      const { storedTree: tree, isUnread } = machine;
+      if (!(tree || isUnread) || !buckets.has(this.surroundings.bucketOf(group))) continue;
       if (groups.length >= limit) return { groups, next: groups.at(-1)?.group };
+      // A page without it would say that the group is gone.
+      if (!tree) throw storeUnavailable(group);
+      const { epoch, version, cost } = tree;
       groups.push({ group, epoch, version, cost, memberCount: tree.members.size });
     }
     return { groups };
   }
 
   /** In order of name. It asks neither the store nor another daemon. */
-  *read(prefix: string, after?: string): Iterable<GroupReading> {
-    this.sortedNames ??= [...this.drivers.keys()].sort();
-    for (const group of this.sortedNames) {
-      if ((after !== undefined && group <= after) || !group.startsWith(prefix)) continue;
-      const machine = this.drivers.get(group)?.machine;
-      if (machine?.storedTree) yield { tree: machine.storedTree, linkChangeCount: machine.linkChangeCount };
-    }
+  *read(prefix: string): Iterable<GroupReading> {
+    for (const { machine } of this.inOrder(prefix))
+      if (machine.storedTree) yield { tree: machine.storedTree, linkChangeCount: machine.linkChangeCount };
   }
 
   /** The links come first, since a stored tree may be on later ones. A group that cannot be read tries again. */
@@ -255,7 +246,11 @@ export class Groups {
   }
 
   private async moveTo(view: NetworkView): Promise<Repairs> {
-    const drivers = [...this.drivers.values()];
+    const drivers: GroupDriver[] = [];
+    for (const driver of this.drivers.values()) {
+      if (!driver.machine.passOver(view)) drivers.push(driver);
+      else if (driver.machine.canImprove(this.liveNetwork.lastIndexed)) this.improver.add(driver);
+    }
     this.movingCount++;
     const moves = await Promise.allSettled(drivers.map((driver) => driver.ask("adopt", view)));
     this.movingCount--;
@@ -267,6 +262,15 @@ export class Groups {
       else if (move.status === "rejected" && this.drivers.has(group)) failure ??= move.reason;
     });
     return { affected: affected.sort(), failure };
+  }
+
+  private *inOrder(prefix: string, after?: string): Iterable<GroupDriver> {
+    this.sortedNames ??= [...this.drivers.keys()].sort();
+    for (const group of this.sortedNames) {
+      const isWanted = (after === undefined || group > after) && group.startsWith(prefix);
+      const driver = isWanted && this.drivers.get(group);
+      if (driver) yield driver;
+    }
   }
 
   private tellAll(kind: "drop old keys" | "timer"): void {

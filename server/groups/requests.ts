@@ -82,3 +82,11 @@ export type FeedEvent =
   | { readonly kind: "deleted"; readonly epoch: string }
   /** The feed may have skipped versions, or has ended with its owner's lease. */
   | { readonly kind: "interrupted" };
+
+/** Whether a request brings its group into being, if there is none. Only leaving or reading does not. */
+export function createsGroup(name: string, request: unknown): boolean {
+  if (name === "follow") return !(request as SubscribeRequest).existingOnly;
+  if (name !== "change") return name === "create";
+  const { join, source } = request as ChangeRequest;
+  return join !== undefined || typeof source === "string";
+}

@@ -2,7 +2,6 @@
 import { Map as ImmutableMap } from "immutable";
 import { weightOfLink } from "../../core/index/distances/weights.ts";
 import type { Network } from "../../core/network/network.ts";
-import type { NodeNames } from "../../core/network/node-names.ts";
 import { quote } from "../../core/network/quote.ts";
 import { InputError } from "../../core/protocol/errors.ts";
 import type { CheckedParams, Result } from "../../core/protocol/methods.ts";
@@ -21,12 +20,6 @@ export const NO_CHANGES: ChangedLinks = ImmutableMap();
 
 function liveWeight(link: ChangedLink): number {
   return link.down ? Infinity : link.weight;
-}
-
-/** The node with exactly this id, or -1. A stored id must not fall back on another node's label. */
-export function findStoredNode(names: NodeNames, id: string): number {
-  const node = names.find(id);
-  return node >= 0 && names.idOf(node) === id ? node : -1;
 }
 
 /** Applies updates in order, and gives the links that end up different. Throws on a bad update. */
@@ -85,7 +78,7 @@ export function differenceAt(before: ChangedLinks, after: ChangedLinks, key: str
  * itself has left the file. A link that was only down takes the file's new weight.
  */
 export function fitToFile(network: Network, link: ChangedLink): ChangedLink | null {
-  const [from, to] = [link.from, link.to].map((id) => findStoredNode(network.names, id));
+  const [from, to] = [link.from, link.to].map((id) => network.names.findStored(id));
   if (from < 0 || to < 0 || network.topology.kind !== "graph") return null;
   const fileWeight = weightInFile(network, from, to);
   if (fileWeight === null && link.fileWeight !== null) return null;

@@ -4,6 +4,8 @@ import { limitHeapHeadroom } from "./heap-headroom.ts";
 const SLICE_MS = 4;
 /** Enough for a small request to run in one piece. */
 const MIN_TURN_MS = 0.25;
+/** A repair that ends in these leaves only young garbage. Many at once, in turns, took a quarter longer. */
+const BACKGROUND_TURNS_IN_A_ROW = 8;
 
 /** Something with work that can be cut short, such as a group. */
 export interface Runnable {
@@ -35,6 +37,8 @@ export class Scheduler {
   private current = new Party();
   private isSliceDue = false;
   private turnEndMs = 0;
+  /** The background work that the last slice cut short. */
+  private unfinished: { readonly runnable: Runnable; turnCount: number } | null = null;
 
   constructor(private readonly time: { steadyMs(): number; soon(action: () => void): void }) {}
 
@@ -103,18 +107,32 @@ export class Scheduler {
       busyParties.delete(party);
       if (party.ready.size > 0) busyParties.add(party);
     }
-    if (hasBackground) this.runParty(background, time.steadyMs() + shareMs);
+    if (hasBackground) this.runBackground(time.steadyMs() + shareMs);
     this.isSliceDue = false;
     if (busyParties.size + background.ready.size > 0) this.requestSlice();
   }
 
-  private runParty({ ready }: Party, endMs: number): void {
+  private runBackground(endMs: number): void {
+    const { background, unfinished } = this;
+    this.turnEndMs = endMs;
+    if (unfinished && background.ready.delete(unfinished.runnable)) {
+      if (++unfinished.turnCount === BACKGROUND_TURNS_IN_A_ROW) this.unfinished = null;
+      unfinished.runnable.work(this.isTurnOver);
+      if (this.isTurnOver()) return;
+    }
+    const last = this.runParty(background, endMs);
+    this.unfinished = last && background.ready.has(last) ? { runnable: last, turnCount: 1 } : null;
+  }
+
+  /** Gives the runnable that was at work when the time ran out. */
+  private runParty({ ready }: Party, endMs: number): Runnable | null {
     this.turnEndMs = endMs;
     for (const runnable of ready) {
       ready.delete(runnable);
       runnable.work(this.isTurnOver);
-      if (this.isTurnOver()) break;
+      if (this.isTurnOver()) return runnable;
     }
+    return null;
   }
 
   private readonly isTurnOver = (): boolean => this.time.steadyMs() > this.turnEndMs;

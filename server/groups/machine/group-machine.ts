@@ -6,7 +6,7 @@ import type { IndexedView, NetworkView } from "../../network/network-view.ts";
 import { isFull } from "../../stores/faults.ts";
 import { pickDiffs } from "../log/stored-format.ts";
 import { ownerChanged, storeUnavailable, unknownGroup } from "../refusals.ts";
-import type { ChangeRequest } from "../requests.ts";
+import { createsGroup } from "../requests.ts";
 import { GroupState, type SnapshotText } from "../state/group-state.ts";
 import { GroupEditor } from "./group-editor.ts";
 import { Recovery, type Remembered } from "./recovery.ts";
@@ -20,11 +20,6 @@ const INTERRUPTED = { kind: "feed", event: { kind: "interrupted" } } as const;
 
 /** These tell no client anything of the group. */
 const isUnseen = (name: JobName): boolean => name === "flush" || name === "adopt" || name === "improve";
-
-/** Only leaving does not bring a group into being. */
-export function createsGroup(request: ChangeRequest): boolean {
-  return request.join !== undefined || typeof request.source === "string";
-}
 
 /**
  * One group, as a machine without I/O. `GroupDriver` carries its outputs out.
@@ -99,6 +94,15 @@ export class GroupMachine<Ticket> {
     return !this.isClosed && (this.editor?.tree.canImprove(lastIndexed) ?? false);
   }
 
+  /** Takes links that do not concern an idle group, which spares it a job. False when it needs one. */
+  passOver(view: NetworkView): boolean {
+    const { editor } = this;
+    if (!editor || !this.isIdle || this.link.failure || !view.isLaterThan(this.view)) return false;
+    if (!editor.tree.passOver(view)) return false;
+    this.view = view;
+    return true;
+  }
+
   step(input: Input<Ticket>, moment: Moment): readonly Output<Ticket | null>[] {
     const { link } = this;
     this.moment = moment;
@@ -171,18 +175,19 @@ export class GroupMachine<Ticket> {
 
   private *perform(job: Job<Ticket | null>): Pausing<JobResult<JobName>> {
     const { moment } = this;
+    const mayCreate = createsGroup(job.name, job.request);
     switch (job.name) {
       case "change":
-        return yield* this.editorFor(createsGroup(job.request)).change(job.request, moment);
+        return yield* this.editorFor(mayCreate).change(job.request, moment);
       case "create":
-        return yield* this.editorFor(true).create(job.request, moment);
+        return yield* this.editorFor(mayCreate).create(job.request, moment);
       case "get":
         return this.editorFor(false).state.tree;
       case "history":
         return this.editorFor(false).history(job.request, moment);
       case "follow": {
-        const { since, existingOnly } = job.request;
-        if (!this.editor && !existingOnly) yield* this.editorFor(true).create({ group: this.group }, moment);
+        const { since } = job.request;
+        if (!this.editor) yield* this.editorFor(mayCreate).create({ group: this.group }, moment);
         const { tree, marks } = this.editorFor(false).state;
         return {
           tree,

@@ -7,7 +7,7 @@ import type { IndexedView, NetworkView } from "../../network/network-view.ts";
 import type { GroupState } from "../state/group-state.ts";
 import type { Plan } from "../state/plan-change.ts";
 import { inForce } from "../state/settings.ts";
-import { needsRepair, numberTree, repairTree, takeLinkChanges } from "./repair-tree.ts";
+import { isUntouched, needsRepair, numberTree, repairTree, takeLinkChanges } from "./repair-tree.ts";
 
 /** Smaller groups set up their keeper at their first update, too quickly for anyone to notice. */
 const LINKS_WORTH_PREPARING = 1000;
@@ -65,20 +65,25 @@ export class KeptTree {
     this.keeper = keeper;
   }
 
+  /** Moves onto these links if a glance shows that they leave the tree as it is, and tells whether it did. */
+  passOver(view: NetworkView): boolean {
+    const { tree } = this.state;
+    if (!this.isChecked || !isUntouched(tree, this.view, view)) return false;
+    this.settleOn(view, this.keeper?.adopt(view) ? this.keeper : null, view.revision > 0 && tree.links.size > 0);
+    return true;
+  }
+
   /** Moves onto these links. Tells whether that took a repair, which is then in the diff. */
   *adopt(view: NetworkView, diff: Diff): Pausing<boolean> {
     const { tree } = this.state;
     const { isChecked: wasChecked, keeper } = this;
     const isAffected = yield* needsRepair(tree, wasChecked ? this.view : null, view);
     this.keeper = null;
-    if (isAffected) this.keeper = yield* repairTree(tree, view, keeper, diff, this.slack);
-    else if (keeper?.adopt(view)) this.keeper = keeper;
-    if (this.improving?.keeper !== this.keeper) this.improving = null;
-    this.view = view;
-    this.isChecked = true;
+    let next = !isAffected && keeper?.adopt(view) ? keeper : null;
+    if (isAffected) next = yield* repairTree(tree, view, keeper, diff, this.slack);
     // Whether a stored tree was improved after the last link change is not recorded.
-    this.mayImprove =
-      (isAffected || view.revision > 0) && tree.links.size + diff.added.length > diff.removed.length;
+    const hasLinks = tree.links.size + diff.added.length > diff.removed.length;
+    this.settleOn(view, next, (isAffected || view.revision > 0) && hasLinks);
     if (!wasChecked && !isAffected && tree.links.size > LINKS_WORTH_PREPARING)
       this.keeper = yield* this.takeKeeper();
     return isAffected;
@@ -104,6 +109,11 @@ export class KeptTree {
       this.mayImprove = this.view.index === null;
     }
     return isCheaper;
+  }
+
+  private settleOn(view: NetworkView, keeper: TreeKeeper | null, mayImprove: boolean): void {
+    if (this.improving?.keeper !== keeper) this.improving = null;
+    [this.view, this.keeper, this.mayImprove, this.isChecked] = [view, keeper, mayImprove, true];
   }
 
   private get slack(): number {

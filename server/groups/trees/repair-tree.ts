@@ -8,9 +8,19 @@ import { linkKey, type TreeState } from "../../../core/protocol/tree-state.ts";
 import { DynamicTree } from "../../../core/tree/dynamic-tree.ts";
 import { InterimTree } from "../../../core/tree/interim/interim-tree.ts";
 import type { StoredTree, TreeKeeper } from "../../../core/tree/tree-keeper.ts";
-import { findStoredNode } from "../../network/changed-links.ts";
 import type { NetworkView } from "../../network/network-view.ts";
 import { chooseSide, newUnreachable, splitByIsland } from "../state/sides.ts";
+
+/** Every group is glanced at in one go, so each must take next to no time. */
+const KEYS_AT_A_GLANCE = 8;
+
+/** Whether a glance shows that a tree which fits `checked` fits the view too. */
+export function isUntouched(tree: TreeState, checked: NetworkView, view: NetworkView): boolean {
+  if (checked.revision === view.revision) return true;
+  const { changedKeys } = view;
+  if (checked.revision !== view.revision - 1 || changedKeys.length > KEYS_AT_A_GLANCE) return false;
+  return tree.unreachable.size === 0 && !changedKeys.some((key) => tree.links.has(key));
+}
 
 /** `checked` is the view that the tree is known to fit, or null for one fresh from the store. */
 export function* needsRepair(
@@ -55,10 +65,10 @@ export function* repairTree(
   const { names } = view;
   const remaining: string[] = [];
   for (const member of tree.members) {
-    const list = findStoredNode(names, member) < 0 ? diff.left : remaining;
+    const list = names.findStored(member) < 0 ? diff.left : remaining;
     if (list.push(member) % ITEMS_PER_PAUSE === 0) yield;
   }
-  const source = tree.source !== null && findStoredNode(names, tree.source) >= 0 ? tree.source : null;
+  const source = tree.source !== null && names.findStored(tree.source) >= 0 ? tree.source : null;
   if (source !== tree.source) diff.source = source;
   const sides = yield* splitByIsland(remaining, (member) => view.islandOf(names.resolve(member)));
   const side = chooseSide(sides.values(), source, tree);
@@ -69,8 +79,8 @@ export function* repairTree(
 
   const links: NodeLink[] = [];
   for (const [fromId, toId, weight] of tree.links.values()) {
-    const from = findStoredNode(names, fromId);
-    const to = findStoredNode(names, toId);
+    const from = names.findStored(fromId);
+    const to = names.findStored(toId);
     if (from < 0 || to < 0) diff.removed.push([fromId, toId]);
     else if (links.push([from, to, weight]) % ITEMS_PER_PAUSE === 0) yield;
   }
@@ -96,12 +106,12 @@ export function* takeLinkChanges(names: NodeNames, tree: TreeKeeper, diff: Diff)
 function* usesWhatIsGone(names: NodeNames, tree: TreeState, view: NetworkView): Pausing<boolean> {
   let handled = 0;
   for (const member of tree.members) {
-    if (findStoredNode(names, member) < 0) return true;
+    if (names.findStored(member) < 0) return true;
     if (++handled % ITEMS_PER_PAUSE === 0) yield;
   }
   for (const [fromId, toId, weight] of tree.links.values()) {
-    const from = findStoredNode(names, fromId);
-    const to = findStoredNode(names, toId);
+    const from = names.findStored(fromId);
+    const to = names.findStored(toId);
     if (from < 0 || to < 0 || view.weightOf(from, to) !== weight) return true;
     if (++handled % ITEMS_PER_PAUSE === 0) yield;
   }
