@@ -105,7 +105,7 @@ export class SteinerClient extends EventEmitter<ClientEvents> {
     const subscription = new LiveSubscription(group, resumeFrom && fromTree(resumeFrom), {
       settings: this.settings,
       calls: this.pending,
-      forget: (name) => this.subscriptions.delete(name),
+      forget: () => this.subscriptions.delete(group),
     });
     this.subscriptions.set(group, subscription);
     if (this.currentState === "connected") subscription.request();

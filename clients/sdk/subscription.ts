@@ -1,26 +1,16 @@
-import { EventEmitter } from "eventemitter3";
-import type { Diff } from "../../core/protocol/messages.ts";
+import type { EventEmitter } from "eventemitter3";
 import type { Notification, Result } from "../../core/protocol/methods.ts";
-import { applyDiff, fromTree, type TreeState } from "../../core/protocol/tree-state.ts";
+import { fromTree, type TreeState } from "../../core/protocol/tree-state.ts";
 import { checkThis } from "../../core/public/arguments.ts";
-import { CallError } from "./call-error.ts";
-import { retryDelayMs, type Settings } from "./options.ts";
-import type { PendingCalls } from "./pending-calls.ts";
-import { whenSettled } from "./when-settled.ts";
+import { Follower, type FollowerEvents, type FollowerHost, type SubscriptionState } from "./follower.ts";
 
-export type SubscriptionState = "subscribing" | "subscribed" | "closed";
-
-export interface SubscriptionEvents {
-  state: [state: SubscriptionState];
+export interface SubscriptionEvents extends FollowerEvents {
   /** The daemon accepted. If `recovered`, the missed diffs follow; if not, a `reset` does. */
   subscribed: [outcome: { recovered: boolean }];
   /** The whole tree was replaced. This is also how the first one arrives. */
   reset: [tree: TreeState, previous: TreeState | undefined];
-  diff: [diff: Diff, tree: TreeState, previous: TreeState];
   /** The group was deleted, and the subscription is closed. */
   deleted: [];
-  /** The daemon refused for good, and the subscription is closed. */
-  error: [error: CallError];
 }
 
 /** A live copy of one group's tree. */
@@ -34,92 +24,37 @@ export interface Subscription extends EventEmitter<SubscriptionEvents> {
   close(): void;
 }
 
-export interface SubscriptionHost {
-  readonly settings: Settings;
-  readonly calls: PendingCalls;
-  forget(group: string): void;
-}
-
 /** The methods that `Subscription` leaves out are for the client. */
-export class LiveSubscription extends EventEmitter<SubscriptionEvents> implements Subscription {
-  readonly group: string;
-  state: SubscriptionState = "subscribing";
-  tree: TreeState | undefined;
-  private readonly host: SubscriptionHost;
-  /** Whether the daemon may hold this subscription on the present socket. */
-  private requested = false;
+export class LiveSubscription extends Follower<SubscriptionEvents> implements Subscription {
   /** False while the copy is known to disagree with the daemon's tree of the same version. */
   private resumable = true;
-  /** Counts abandoned attempts, so that their late replies are recognised and ignored. */
-  private generation = 0;
-  private failures = 0;
-  /** The deadline of the request, or the wait before the next. */
-  private retryTimer: ReturnType<typeof setTimeout> | undefined;
-  private refusal: CallError | undefined;
 
-  constructor(group: string, tree: TreeState | undefined, host: SubscriptionHost) {
-    super();
-    this.group = group;
-    this.tree = tree;
-    this.host = host;
+  constructor(
+    readonly group: string,
+    public tree: TreeState | undefined,
+    host: FollowerHost,
+  ) {
+    super(host);
   }
 
   ready(): Promise<TreeState> {
-    const unavailable = (what: string) =>
-      new CallError("UNAVAILABLE", `the subscription to ${JSON.stringify(this.group)} ${what}`);
     return new Promise((resolve, reject) => {
       checkThis(this, LiveSubscription, "subscription");
-      const { callTimeoutMs } = this.host.settings;
-      whenSettled(this, callTimeoutMs, () => {
-        if (this.state === "subscribed" && this.tree) resolve(this.tree);
-        else if (this.state === "closed") reject(this.refusal ?? unavailable("is closed"));
-        else reject(unavailable(`was not ready after ${callTimeoutMs} ms`));
-      });
+      const title = `the subscription to ${JSON.stringify(this.group)}`;
+      this.whenSubscribed(title, () => this.tree && resolve(this.tree), reject);
     });
   }
 
-  close(): void {
+  override close(): void {
     checkThis(this, LiveSubscription, "subscription");
-    if (this.state === "closed") return;
-    this.abandonAttempt();
-    this.withdraw();
-    this.host.forget(this.group);
-    this.enter("closed");
+    super.close();
   }
 
-  fail(error: CallError): void {
-    if (this.state === "closed") return;
-    this.refusal = error;
-    this.close();
-    this.emit("error", error);
-  }
-
-  /** Asks the daemon for the group's diffs. Only while connected. */
   request(): void {
-    const { group, tree, generation } = this;
+    const { group, tree } = this;
     const since = tree && this.resumable ? { epoch: tree.epoch, version: tree.version } : undefined;
-    this.requested = true;
-    this.retryTimer = setTimeout(() => this.requestAgain(), this.host.settings.callTimeoutMs);
-    this.host.calls.addIfConnected(
-      "group.subscribe",
-      { group, since },
-      {
-        resolve: (result) => {
-          if (generation === this.generation) this.accept(result);
-        },
-        reject: (error) => {
-          if (generation === this.generation) this.refuse(error);
-        },
-      },
-    );
-  }
-
-  /** The socket is gone, and the daemon's side of the subscription with it. */
-  interrupt(): void {
-    this.abandonAttempt();
-    this.requested = false;
-    this.failures = 0;
-    this.enter("subscribing");
+    const outcome = this.begin((result: Result<"group.subscribe">) => this.accept(result));
+    this.host.calls.addIfConnected("group.subscribe", { group, since }, outcome);
   }
 
   receive(notification: Notification): void {
@@ -127,7 +62,9 @@ export class LiveSubscription extends EventEmitter<SubscriptionEvents> implement
     if (this.state !== "subscribed") return;
     switch (notification.method) {
       case "group.diff":
-        this.advance(notification.params);
+        this.advance(this.tree, notification.params, (tree) => {
+          [this.tree, this.resumable] = [tree ?? this.tree, tree !== null];
+        });
         break;
       case "group.reset": {
         const previous = this.tree;
@@ -142,60 +79,18 @@ export class LiveSubscription extends EventEmitter<SubscriptionEvents> implement
     }
   }
 
+  protected unsubscribe(): void {
+    this.host.calls.addIfConnected("group.unsubscribe", { group: this.group });
+  }
+
   private accept({ recovered, tree }: Result<"group.subscribe">): void {
-    const { generation, tree: previous } = this;
-    clearTimeout(this.retryTimer);
+    const { attempt, tree: previous } = this;
     const replacement = tree && fromTree(tree);
     this.tree = replacement ?? previous;
     this.resumable = true;
     this.enter("subscribed");
     // Any listener may close the subscription, and then hears nothing more.
-    if (generation === this.generation) this.emit("subscribed", { recovered });
-    if (generation === this.generation && replacement) this.emit("reset", replacement, previous);
-  }
-
-  private refuse(error: CallError): void {
-    if (error.reason === "UNAVAILABLE" || error.reason === "INTERNAL") this.requestAgain();
-    else this.fail(error);
-  }
-
-  private advance(diff: Diff): void {
-    const previous = this.tree;
-    if (previous?.epoch !== diff.epoch || previous.version + 1 !== diff.version) {
-      this.requestAgain();
-      return;
-    }
-    try {
-      this.tree = applyDiff(previous, diff);
-    } catch {
-      this.resumable = false;
-      this.requestAgain();
-      return;
-    }
-    this.failures = 0;
-    this.emit("diff", diff, this.tree, previous);
-  }
-
-  private requestAgain(): void {
-    this.abandonAttempt();
-    this.withdraw();
-    this.retryTimer = setTimeout(() => this.request(), retryDelayMs(this.failures++, this.host.settings));
-    this.enter("subscribing");
-  }
-
-  private abandonAttempt(): void {
-    this.generation++;
-    clearTimeout(this.retryTimer);
-  }
-
-  private withdraw(): void {
-    if (this.requested) this.host.calls.addIfConnected("group.unsubscribe", { group: this.group });
-    this.requested = false;
-  }
-
-  private enter(state: SubscriptionState): void {
-    if (state === this.state) return;
-    this.state = state;
-    this.emit("state", state);
+    if (attempt === this.attempt) this.emit("subscribed", { recovered });
+    if (attempt === this.attempt && replacement) this.emit("reset", replacement, previous);
   }
 }

@@ -92,7 +92,7 @@ test("the table has every export, and every method of what they return", () => {
   ];
   // The types hide these, as exports.test.ts makes sure.
   const hidden =
-    /^SteinerClient\.(end|followers|assertOpen|assertSparesFollowers|resume|suspend|dispatch)$|^(Subscription|Feed)\.(fail|request|interrupt|receive|accept|refuse|advance|requestAgain|abandonAttempt|withdraw|enter)$/;
+    /^SteinerClient\.(end|followers|assertOpen|assertSparesFollowers|resume|suspend|dispatch)$|^(Subscription|Feed)\.(request|receive|accept|unsubscribe)$/;
   assert.equal(
     all.filter((name) => !hidden.test(name) && !(name in table)),
     [],
