@@ -1,10 +1,12 @@
 // How link changes are stored: a snapshot of all that differ from the file, then a record for each update.
-// Both are `{ format, links }`. Format 1 has no records, so each update replaces its snapshot.
+// Format 1 has no records, so each update replaces its snapshot.
 import type { Logger } from "pino";
 import type { Network } from "../../core/network/network.ts";
 import { InputError, messageOf } from "../../core/protocol/errors.ts";
+import type { Runtime } from "../runtime/runtime.ts";
 import { FIRST_FORMAT, NEWEST_FORMAT } from "../stores/manifest.ts";
 import type { Store, StoredNetwork } from "../stores/store.ts";
+import { type Branch, leadsTo, withBranch } from "./branches.ts";
 import {
   type ChangedLink,
   type ChangedLinks,
@@ -19,7 +21,17 @@ const RECORDS_FORMAT = 2;
 const LOG_PER_SNAPSHOT = 2;
 const LEAST_LOG_LENGTH = 64 * 1024;
 
+interface StoredLinks {
+  readonly format: number;
+  readonly links: readonly ChangedLink[];
+  /** In a snapshot. */
+  readonly branches?: readonly Branch[];
+  /** In a record that begins one. */
+  readonly branch?: string;
+}
+
 export interface LinkLogOptions {
+  readonly runtime: Runtime;
   readonly network: Network;
   readonly store: Pick<
     Store,
@@ -37,6 +49,9 @@ export class LinkLog {
   private readonly onRevision: RevisionListener;
   private revision = 0;
   private changes = NO_CHANGES;
+  private branches: readonly Branch[] = [];
+  /** Whether this daemon wrote the latest revision, and has had no cause for doubt since. */
+  private isOnOwnBranch = false;
   /** Null until the store's snapshot has been read, or when it may be another by now. */
   private snapshot: { readonly format: number; readonly length: number } | null = null;
   private logLength = 0;
@@ -50,6 +65,7 @@ export class LinkLog {
   /** Makes the next `read` take nothing for granted. */
   distrust(): void {
     this.snapshot = null;
+    this.isOnOwnBranch = false;
   }
 
   /** Takes up what others have stored, and puts back what the store has lost. */
@@ -59,7 +75,9 @@ export class LinkLog {
     // If taking up the whole fails, the next read must not go on from a revision that may be another's by then.
     if (!records) this.distrust();
     for (const text of records ?? (await this.takeUp(await store.loadNetworkState()))) {
-      const { links } = parse(text);
+      const { links, branch } = parse(text);
+      this.branches = withBranch(this.branches, this.revision + 1, branch);
+      this.isOnOwnBranch = false;
       this.logLength += text.length;
       this.advance(this.revision + 1, withLinks(this.changes, links), links.map(keyOf));
     }
@@ -70,13 +88,16 @@ export class LinkLog {
     const { snapshot } = this;
     const changes = withLinks(this.changes, links);
     const sequence = this.revision + 1;
+    const branch = this.isOnOwnBranch ? undefined : this.options.runtime.randomId();
+    const branches = withBranch(this.branches, sequence, branch);
     const maxLogLength = Math.max(LEAST_LOG_LENGTH, LOG_PER_SNAPSHOT * (snapshot?.length ?? 0));
     // The first release would read a snapshot of its own format, and miss the records after it.
     if (snapshot?.format === RECORDS_FORMAT && this.logLength < maxLogLength) {
-      const text = JSON.stringify({ format: RECORDS_FORMAT, links });
+      const text = JSON.stringify({ format: RECORDS_FORMAT, links, branch });
       await this.options.store.saveNetworkState({ sequence, text, isRecord: true, format: RECORDS_FORMAT });
       this.logLength += text.length;
-    } else await this.writeSnapshot(sequence, changes, this.revision);
+    } else await this.writeSnapshot(sequence, changes, branches, this.revision);
+    [this.branches, this.isOnOwnBranch] = [branches, true];
     this.advance(sequence, changes, links.map(keyOf));
   }
 
@@ -89,11 +110,18 @@ export class LinkLog {
       : texts.splice(1 + Math.max(0, this.revision - (stored?.sequence ?? 0)));
     let revision = stored ? stored.sequence + texts.length - 1 : 0;
     const parts = texts.map(parse);
+    const branches = parts.reduce(
+      (earlier, { branch }, at) => withBranch(earlier, (stored?.sequence ?? 0) + at, branch),
+      parts[0]?.branches ?? [],
+    );
     if (revision < this.revision) {
-      await this.writeSnapshot(this.revision, this.changes, revision);
       const report = { revision: this.revision, storedRevision: revision };
-      logger.warn(report, "the store had lost link changes; put them back");
-      return [];
+      if (leadsTo(branches, revision, this.branches)) {
+        await this.writeSnapshot(this.revision, this.changes, this.branches, revision);
+        logger.warn(report, "the store had lost link changes; put them back");
+        return [];
+      }
+      logger.warn(report, "the store had lost link changes, and others were made since; those stand");
     }
     const latest = new Map(parts.flatMap(({ links }) => links.map((link) => [keyOf(link), link] as const)));
     const obsolete: ChangedLink[] = [];
@@ -106,7 +134,7 @@ export class LinkLog {
     const changes = withLinks(NO_CHANGES, fitted);
     if (obsolete.length > 0) {
       logger.warn({ links: obsolete }, "dropped changes to links that the network no longer has");
-      await this.writeSnapshot(revision + 1, changes, revision++);
+      await this.writeSnapshot(revision + 1, changes, branches, revision++);
     } else {
       this.snapshot = { format: parts[0]?.format ?? FIRST_FORMAT, length: stored?.text.length ?? 0 };
       this.logLength = texts.slice(1).reduce((sum, text) => sum + text.length, 0);
@@ -115,15 +143,21 @@ export class LinkLog {
       const [was, is] = [this.changes.get(key), changes.get(key)];
       return was?.weight !== is?.weight || was?.down !== is?.down;
     });
+    this.branches = branches;
     if (revision !== this.revision || keys.length > 0) this.advance(revision, changes, keys);
     this.isFirstRead = false;
     return newRecords;
   }
 
-  private async writeSnapshot(sequence: number, changes: ChangedLinks, follows: number): Promise<void> {
+  private async writeSnapshot(
+    sequence: number,
+    changes: ChangedLinks,
+    branches: readonly Branch[],
+    follows: number,
+  ): Promise<void> {
     const { store } = this.options;
     const format = Math.min(RECORDS_FORMAT, store.writableFormat);
-    const text = JSON.stringify({ format, links: [...changes.values()] });
+    const text = JSON.stringify({ format, links: [...changes.values()], branches });
     await store.saveNetworkState({ sequence, text, follows, format });
     this.snapshot = { format, length: text.length };
     this.logLength = 0;
@@ -136,7 +170,7 @@ export class LinkLog {
   }
 }
 
-function parse(text: string): { format: number; links: ChangedLink[] } {
+function parse(text: string): StoredLinks {
   try {
     const stored = JSON.parse(text);
     if (stored.format >= FIRST_FORMAT && stored.format <= NEWEST_FORMAT) return stored;

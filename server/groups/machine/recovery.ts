@@ -18,6 +18,7 @@ export interface Remembered {
   readonly state: GroupState | null;
   /** The most that was acknowledged or shown. */
   readonly epoch: string;
+  readonly version: number;
   readonly sequence: number;
 }
 
@@ -44,8 +45,14 @@ export class Recovery {
 
   remember(current: GroupState | null): Remembered | null {
     const { group, stored, mayHaveDeleted } = this.link;
-    const shown = stored ? { epoch: stored.tree.epoch, sequence: stored.sequence } : this.inherited;
+    const shown = stored
+      ? { epoch: stored.tree.epoch, version: stored.tree.version, sequence: stored.sequence }
+      : this.inherited;
     const state = mayHaveDeleted ? null : (current ?? this.inherited?.state ?? null);
+    if (shown && state) {
+      const { epoch } = state.tree;
+      state.keys.disownAfter({ epoch, version: epoch === shown.epoch ? shown.version : -1 });
+    }
     return shown && { ...shown, group, state };
   }
 

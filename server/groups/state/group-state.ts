@@ -101,6 +101,7 @@ export class GroupState {
   /** For a group that is stored anew, as its first record and a snapshot after that. */
   startOver(epoch: string): void {
     this.sequence = 1;
+    this.keys.giveDisownedTo(epoch);
     this.beginEpoch(epoch);
   }
 

@@ -119,6 +119,15 @@ export class KeyTable {
     for (let at = TIME; at < this.end * FIELDS; at += FIELDS) this.entries[at] = newTime(this.entries[at]);
   }
 
+  /** Moves the entries of later versions, which are the newest, into a table of their own. */
+  splitAfter(version: number): KeyTable {
+    const later = Object.assign(new KeyTable(), this);
+    while (this.size > 0 && this.entries[(this.end - 1) * FIELDS + VERSION] > version) this.end--;
+    later.start = this.end;
+    for (const table of [this, later]) table.resize(table.size);
+    return later;
+  }
+
   dropBefore(time: number): void {
     while (this.start < this.end && this.entries[this.start * FIELDS + TIME] < time) this.start++;
     if (this.start > 0 && this.size <= this.start) this.resize(Math.ceil(1.5 * this.size));

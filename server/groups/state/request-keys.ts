@@ -1,4 +1,4 @@
-import type { WriteResult } from "../../../core/protocol/messages.ts";
+import type { Position, WriteResult } from "../../../core/protocol/messages.ts";
 import type { ChangeRequest } from "../requests.ts";
 import { ANY_REQUEST, type KeyPiece, KeyTable, shortDigest } from "./key-table.ts";
 
@@ -16,6 +16,9 @@ export function digestRequest({ join = [], leave = [], source, holder, ttlMs }: 
   for (const node of leave.length > 1 ? new Set(leave) : leave) sum += shortDigest(`-${node}`);
   return sum >>> 0 || ANY_REQUEST + 1;
 }
+
+/** Stands for the epoch that the group is about to be put back in. */
+const NEXT_EPOCH = "";
 
 /** One group's recent idempotency keys. Those that outlive their epoch still give their first result. */
 export class RequestKeys {
@@ -41,6 +44,17 @@ export class RequestKeys {
 
   remember(epoch: string, result: KeyedResult): void {
     this.tableOf(epoch).add(...result);
+  }
+
+  /** Versions after this one were never stored, so in this epoch they may name other trees. */
+  disownAfter({ epoch, version }: Position): void {
+    const latest = this.tables.at(-1);
+    if (latest?.epoch === epoch)
+      this.tables.push({ epoch: NEXT_EPOCH, table: latest.table.splitAfter(version) });
+  }
+
+  giveDisownedTo(epoch: string): void {
+    for (const one of this.tables) if (one.epoch === NEXT_EPOCH) one.epoch = epoch;
   }
 
   retime(newTime: (time: number) => number): void {

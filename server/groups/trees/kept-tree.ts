@@ -69,7 +69,11 @@ export class KeptTree {
   passOver(view: NetworkView): boolean {
     const { tree } = this.state;
     if (!this.isChecked || !isUntouched(tree, this.view, view)) return false;
-    this.settleOn(view, this.keeper?.adopt(view) ? this.keeper : null, view.revision > 0 && tree.links.size > 0);
+    this.settleOn(
+      view,
+      this.keeper?.adopt(view) ? this.keeper : null,
+      view.revision > 0 && tree.links.size > 0,
+    );
     return true;
   }
 

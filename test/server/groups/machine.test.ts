@@ -5,6 +5,7 @@ import { buildIndex } from "../../../core/index/network-index.ts";
 import { NodeNames } from "../../../core/network/node-names.ts";
 import { GroupMachine } from "../../../server/groups/machine/group-machine.ts";
 import { Quota } from "../../../server/groups/quota.ts";
+import { keyOf, withLinks } from "../../../server/network/changed-links.ts";
 import { NetworkView } from "../../../server/network/network-view.ts";
 import { pathAndIsland } from "../../support/groups.ts";
 
@@ -117,6 +118,30 @@ test("a group that the store has lost is put back in a new epoch, but not one th
   given([STORED, job("D", "delete")], ["interrupted", "created", "reply S e2/1", "write delete"]);
   given([FAILED], ["refuse D UNAVAILABLE", "load"]);
   given([loaded(null)], ["interrupted"]);
+});
+
+test("a retry of a write that was only put back names the new epoch, and an acknowledged one its first", () => {
+  const { given } = transcript();
+  const [first, second] = [join("A", "a", { key: "first" }), join("B", "b", { key: "second" })];
+  given([first], ["write 1+1"]);
+  given([STORED, second], ["created", "diff e1/1", "reply A e1/1", "write 2+1"]);
+  given([FAILED], ["refuse B UNAVAILABLE", "load"]);
+  given([loaded(null), first, second], ["write delete 1+1 snapshot"]);
+  given([STORED], ["interrupted", "created", "reply A e1/1", "reply B e2/2"]);
+});
+
+test("links that an idle group does not use take no job, and others do", () => {
+  const { given, machine } = transcript();
+  const failing = (earlier, from, to) => {
+    const links = [{ from, to, weight: 1, down: true, fileWeight: 1 }];
+    return earlier.next(earlier.storedRevision + 1, withLinks(earlier.changes, links), links.map(keyOf));
+  };
+  const aside = failing(view, "b", "c");
+  given([job("A", "change", { join: ["a", "b"] })], ["write 1+1"]);
+  assert.is(machine.passOver(aside), false, "a write is under way");
+  given([STORED], ["created", "diff e1/1", "reply A e1/1"]);
+  assert.is(machine.passOver(aside), true);
+  assert.is(machine.passOver(failing(aside, "a", "b")), false);
 });
 
 test("a hold ends only once the store has shown that a renewal could have come", () => {

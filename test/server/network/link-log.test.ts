@@ -14,7 +14,7 @@ const down = (from, to) => [{ from, to, weight: 1, down: true, fileWeight: 1 }];
 async function openLog(server) {
   const store = await openMemoryStore({ runtime, server, networkFingerprint: "test", logger });
   const opened = { store, links: [] };
-  opened.log = new LinkLog({ network, store, logger }, (_revision, changes) => {
+  opened.log = new LinkLog({ runtime, network, store, logger }, (_revision, changes) => {
     opened.links = [...changes.values()];
   });
   await opened.log.read();
@@ -32,6 +32,40 @@ test("a daemon that loses the race to put links back takes up the winner's", asy
   await one.log.read();
   assert.equal(one.links, down("b", "c"));
   await Promise.all([one.store.close(), other.store.close()]);
+});
+
+/** A paused daemon made `lostCount` changes after a shared one. The store goes back, and the others make `laterCount`. */
+async function resumeAfterLoss({ isEmptied, lostCount, laterCount }) {
+  const server = new MemoryServer({ nowMs: () => runtime.wallMs(), randomId: () => runtime.randomId() });
+  const weigh = (from, to, weight) => [{ from, to, weight, down: false, fileWeight: 1 }];
+  const [paused, survivor] = [await openLog(server), await openLog(server)];
+  await survivor.log.write(weigh("a", "b", 10));
+  await paused.log.read();
+  const saved = server.save();
+  for (let count = 1; count <= lostCount; count++) await paused.log.write(weigh("a", "b", 10 + count));
+  server.restart(isEmptied ? null : saved);
+  const other = isEmptied ? await openLog(server) : survivor;
+  await other.log.read();
+  for (let count = 1; count <= laterCount; count++) await other.log.write(weigh("b", "c", 20 + count));
+  await paused.log.read();
+  other.log.distrust();
+  await other.log.read();
+  await Promise.all([paused, survivor, other].map(({ store }) => store.close()));
+  const weights = ({ links }) => links.map(({ weight }) => weight).sort();
+  assert.equal(weights(paused), weights(other));
+  return weights(paused);
+}
+
+test("a daemon that missed a loss puts links back only over an earlier state of its own history", async () => {
+  for (const isEmptied of [true, false]) {
+    for (const lostCount of [1, 2, 5]) {
+      assert.equal(await resumeAfterLoss({ isEmptied, lostCount, laterCount: 0 }), [10 + lostCount]);
+      for (const laterCount of [1, 2, 7]) {
+        const expected = [...(isEmptied ? [] : [10]), 20 + laterCount];
+        assert.equal(await resumeAfterLoss({ isEmptied, lostCount, laterCount }), expected);
+      }
+    }
+  }
 });
 
 test.run();

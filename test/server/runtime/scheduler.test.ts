@@ -65,4 +65,26 @@ test("a party with one group passes one with many, also on a group that they sha
   assert.ok(events.indexOf("shared") < events.indexOf("later"));
 });
 
+test("short background work ends before the next begins, and long work gives way", async () => {
+  for (const [name, lengthMs] of Object.entries({ long: 200, "short 0": 12, "short 1": 12 })) {
+    const runnable = { urgentCount: 0 };
+    runnable.work = cutShort(runnable, name, lengthMs);
+    scheduler.wake(runnable, false);
+  }
+  await finish(224);
+  const runs = events.filter((name, at) => name !== events[at - 1]);
+  assert.equal(runs, ["long", "short 0", "short 1", "long"]);
+});
+
+/** Work of so many milliseconds, which stops when its turn is over. */
+function cutShort(runnable, name, leftMs) {
+  return (isOver) => {
+    do {
+      clockMs++;
+      events.push(name);
+    } while (--leftMs > 0 && !isOver());
+    if (leftMs > 0) scheduler.wake(runnable, false);
+  };
+}
+
 test.run();

@@ -13,8 +13,10 @@ export class LinkHistory {
         call,
         fromMs: call.ms,
         toMs: troubles.lastEffectMs(call),
-        // A daemon that has yet to learn of a loss may put its own links back over this update.
-        mayBeUndone: troubles.unnoticedLossesAt(call.ms).some(({ ms, safeBeforeMs }) => safeBeforeMs < ms),
+        // An update that changed nothing leaves no trace, so a daemon that missed a loss may put links back over it.
+        mayBeUndone:
+          !call.result?.affected.length &&
+          troubles.unnoticedLossesAt(call.ms).some(({ ms, safeBeforeMs }) => safeBeforeMs < ms),
       }));
     this.turningPoints = [...this.updates.flatMap(({ fromMs, toMs }) => [fromMs, toMs])]
       .concat(troubles.losses.map(({ ms }) => ms))

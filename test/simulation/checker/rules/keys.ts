@@ -13,9 +13,12 @@ export function checkKeys(group, { troubles }, complain) {
         if (!rivals.some((rival) => rival.ms < doneMs && rival.acks.length + rival.open.length > 0))
           complain("wrong-key", call, `${key} was refused, though no other request with it took effect`);
       } else if (result) {
-        // After a loss, a try that got no answer may be put back, with a version that its epoch never stored.
+        // When a write is lost, an earlier try that changed nothing may be put back, with the version of its time.
         const mayBePutBack = (ack) =>
-          ack !== call && write.open.length > 0 && troubles.lossesBetween(ack.doneMs, doneMs).length > 0;
+          ack !== call &&
+          write.open.length > 0 &&
+          result.version < ack.result.version &&
+          troubles.lossesBetween(ack.doneMs, doneMs).length > 0;
         const first =
           stands(write) ?? acks.find((ack) => ack.result.epoch === result.epoch && !mayBePutBack(ack));
         if (label(first.result) !== label(result) || first.result.cost !== result.cost)
