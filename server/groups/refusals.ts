@@ -71,3 +71,6 @@ export function ownerChanged(group: string): SteinerError {
 export function stopping(): SteinerError {
   return new SteinerError("UNAVAILABLE", "the daemon is stopping; retry once it is back");
 }
+
+/** One for all groups: an error for each took 3% of a restart. */
+export const NOT_LOADED = new SteinerError("UNAVAILABLE", "the group is not loaded yet; retry shortly");

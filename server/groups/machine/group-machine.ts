@@ -5,7 +5,7 @@ import type { TreeState } from "../../../core/protocol/tree-state.ts";
 import type { IndexedView, NetworkView } from "../../network/network-view.ts";
 import { isFull } from "../../stores/faults.ts";
 import { pickDiffs } from "../log/stored-format.ts";
-import { ownerChanged, storeUnavailable, unknownGroup } from "../refusals.ts";
+import { NOT_LOADED, ownerChanged, storeUnavailable, unknownGroup } from "../refusals.ts";
 import { createsGroup } from "../requests.ts";
 import { GroupState, type SnapshotText } from "../state/group-state.ts";
 import { GroupEditor } from "./group-editor.ts";
@@ -57,7 +57,7 @@ export class GroupMachine<Ticket> {
     this.link = new StoreLink(group);
     this.recovery = new Recovery(this.link, context, inherited ?? null);
     this.wasInStore = inherited !== undefined;
-    if (this.wasInStore) this.link.fail(storeUnavailable(group));
+    if (this.wasInStore) this.link.fail(NOT_LOADED);
   }
 
   /** The last stored version. */

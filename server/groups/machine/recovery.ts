@@ -4,6 +4,7 @@ import { backoffMs } from "../../runtime/retry.ts";
 import { FIRST_FORMAT } from "../../stores/manifest.ts";
 import { isDamage, readGroup } from "../log/read-group.ts";
 import { createdFacts, type Facts, joinRecord } from "../log/stored-format.ts";
+import { NOT_LOADED, storeUnavailable } from "../refusals.ts";
 import type { GroupState } from "../state/group-state.ts";
 import type { MachineContext, Moment } from "./signals.ts";
 import type { StoreLink } from "./store-link.ts";
@@ -130,6 +131,7 @@ export class Recovery {
     const { link } = this;
     if (this.isAbandoned) return link.failure;
     if (!this.hasFailed) link.note("warn", "could not load the group; retrying", { err: cause });
+    if (link.failure === NOT_LOADED) link.failure = storeUnavailable(link.group);
     this.isDelayed = true;
     link.emit({ kind: "timer", afterMs: backoffMs(this.failedCount++, FIRST_RETRY_MS, MAX_RETRY_MS) });
     return link.failure;
