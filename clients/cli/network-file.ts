@@ -1,33 +1,33 @@
 import type { Command } from "commander";
-import { FORMAT_NAMES, readNetwork } from "../../core/formats/read-network.ts";
+import type { Choices } from "../../core/formats/format.ts";
+import { CHOICE_FLAGS, choicesIn, FORMAT_NAMES, readNetwork } from "../../core/formats/read-network.ts";
 import type { Network } from "../../core/network/network.ts";
 import { readInput } from "./files.ts";
 
-export interface NetworkOptions {
+export interface NetworkOptions extends Choices {
   format?: string;
-  weight?: string;
   coordinates?: string;
 }
 
-/** The options mean what they do for steinerd. */
-export function addNetworkArgument(command: Command): Command {
-  return command
-    .argument("<file>", "the network file, or - for standard input")
-    .option("--format <name>", `${FORMAT_NAMES.join(", ")} (default: told by content)`)
-    .option(
-      "--weight <name>",
-      "the column or attribute that holds the weights; on a map, also great-circle or hops",
-    )
-    .option("--coordinates <file>", "a second file, with the nodes' positions");
+/** They mean what they do for steinerd. */
+export function addReadingOptions(command: Command): Command {
+  command.option("--format <name>", `${FORMAT_NAMES.join(", ")} (default: told by content)`);
+  for (const [flag, help] of Object.values(CHOICE_FLAGS)) command.option(`${flag} <name>`, help);
+  return command;
 }
 
-export async function loadNetwork(
-  path: string,
-  { format, weight, coordinates }: NetworkOptions,
-): Promise<Network> {
+export function addNetworkArgument(command: Command): Command {
+  return addReadingOptions(command.argument("<file>", "the network file, or - for standard input")).option(
+    "--coordinates <file>",
+    "a second file, with the nodes' positions",
+  );
+}
+
+export async function loadNetwork(path: string, options: NetworkOptions): Promise<Network> {
+  const { format, coordinates } = options;
   const { bytes, fileName } = await readNamed(path);
   const positions = coordinates === undefined ? undefined : await readNamed(coordinates);
-  return readNetwork(bytes, { fileName, format, weight, coordinates: positions });
+  return readNetwork(bytes, { ...choicesIn(options), fileName, format, coordinates: positions });
 }
 
 async function readNamed(path: string): Promise<{ bytes: Uint8Array; fileName: string }> {

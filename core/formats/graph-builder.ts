@@ -1,15 +1,41 @@
-import { buildGraph, findArc } from "../graph/graph.ts";
+import { buildGraph, findArc, type LinkList } from "../graph/graph.ts";
 import { resized } from "../graph/lists.ts";
 import type { Graph } from "../graph/topology.ts";
 import type { NodeNames } from "../network/node-names.ts";
 import { quote } from "../network/quote.ts";
+import type { NetworkParts } from "./format.ts";
+import type { AttributeReader } from "./links/attribute-reader.ts";
+import { bundleRows } from "./links/bundles.ts";
+import { Tally } from "./links/tally.ts";
 
 /** Collects the links of a file, however many they turn out to be. */
-export class LinkBuffer {
+export abstract class LinkBuffer {
   count = 0;
   protected from = new Int32Array(256);
   protected to = new Int32Array(256);
   protected weight = new Float64Array(256);
+
+  /** Those so far, which may be changed in place. */
+  get weights(): Float64Array {
+    return this.weight.subarray(0, this.count);
+  }
+
+  abstract build(names: NodeNames, warnings: string[], options?: { warnOfRepeats?: boolean }): Graph;
+
+  /** `reader` has read one row for each link. */
+  buildWith(
+    reader: AttributeReader,
+    names: NodeNames,
+    warnings: string[],
+    warnOfRepeats = false,
+  ): Pick<NetworkParts, "attributes"> & { topology: Graph } {
+    // With capacities, parallel links are not dropped but bundled.
+    const topology = this.build(names, warnings, { warnOfRepeats: warnOfRepeats && !reader.hasCapacities });
+    const rows = reader.finish();
+    if (!rows) return { topology };
+    const links = { from: this.from.subarray(0, this.count), to: this.to, weight: this.weight };
+    return { topology, attributes: bundleRows(topology, links, rows, names, warnings) };
+  }
 
   add(from: number, to: number, weight: number): void {
     if (this.count === this.from.length) {
@@ -59,10 +85,33 @@ export class GraphBuilder extends LinkBuffer {
         `dropped ${links(heavier.count)} parallel to a lighter one, ` +
           `first between ${name(from[heavier.first])} and ${name(to[heavier.first])}`,
       );
+      warnOfDirections(graph, { from, to, weight }, names, warnings);
     }
     const repeatCount = from.length - loops.count - heavier.count - graph.arcHead.length / 2;
     if (warnOfRepeats && repeatCount > 0)
       warnings.push(`dropped ${links(repeatCount)} parallel to an equal one`);
     return graph;
   }
+}
+
+/** Reports the pairs whose lightest row one way is heavier than the lightest the other way. Rows may be loops. */
+export function warnOfDirections(
+  graph: Graph,
+  { from, to, weight }: LinkList,
+  names: NodeNames,
+  warnings: string[],
+): void {
+  const lowestByArc = new Float64Array(graph.arcHead.length).fill(Infinity);
+  for (let link = 0; link < from.length; link++) {
+    const arc = findArc(graph, from[link], to[link]);
+    if (arc >= 0) lowestByArc[arc] = Math.min(lowestByArc[arc], weight[link]);
+  }
+  const lopsided = new Tally();
+  for (let node = 0; node < graph.nodeCount; node++) {
+    for (let arc = graph.firstArc[node]; arc < graph.firstArc[node + 1]; arc++) {
+      if (lowestByArc[arc] > graph.arcWeight[arc] && lowestByArc[arc] < Infinity)
+        lopsided.add(node, graph.arcHead[arc]);
+    }
+  }
+  lopsided.report("took the lower direction of pairs whose two directions differ", names, warnings);
 }

@@ -1,8 +1,15 @@
 import { resized } from "../graph/lists.ts";
 import { NodeNames, type NumberedIds, plainNumber } from "../network/node-names.ts";
+import { MAX_NODE_COUNT } from "./format.ts";
+import type { Source } from "./text/source.ts";
 
 /** Numbers below this are looked up in an array, which is several times faster and smaller than a map. */
 const MAX_DENSE_NUMBER = 1 << 24;
+
+export function checkNodeCount(source: Source, count: number): void {
+  if (count > MAX_NODE_COUNT)
+    throw source.error(`the file has more than the limit of ${MAX_NODE_COUNT} nodes`);
+}
 
 /** Collects ids as a file mentions them. Each gets a slot, from 0 in order of first mention. */
 export class IdSlots {
@@ -11,13 +18,24 @@ export class IdSlots {
   private slotByNumber = new Int32Array(1024);
   private readonly slotByText = new Map<string, number>();
 
+  constructor(private readonly source: Source) {}
+
   slotOf(id: string): number {
     const number = plainNumber(id);
     if (number >= 0 && number < MAX_DENSE_NUMBER) return this.slotOfNumber(number);
     const slot = this.slotByText.get(id);
     if (slot !== undefined) return slot;
     this.slotByText.set(id, this.count);
-    return this.count++;
+    return this.newSlot();
+  }
+
+  /** Like `finish`, but ids that `respell` makes equal become one node. */
+  finishAs(respell: (id: string) => string): ReturnType<IdSlots["finish"]> {
+    const { names, nodeBySlot } = this.finish();
+    const merged = new IdSlots(this.source);
+    const newSlots = nodeBySlot.map((node) => merged.slotOf(respell(names.idOf(node))));
+    const finished = merged.finish();
+    return { names: finished.names, nodeBySlot: newSlots.map((slot) => finished.nodeBySlot[slot]) };
   }
 
   /**
@@ -50,7 +68,12 @@ export class IdSlots {
     if (number >= this.slotByNumber.length) {
       this.slotByNumber = resized(this.slotByNumber, Math.min(2 * number, MAX_DENSE_NUMBER));
     }
-    this.slotByNumber[number] ||= ++this.count;
+    this.slotByNumber[number] ||= this.newSlot() + 1;
     return this.slotByNumber[number] - 1;
+  }
+
+  private newSlot(): number {
+    checkNodeCount(this.source, this.count + 1);
+    return this.count++;
   }
 }

@@ -2,7 +2,7 @@ import { DisjointSets } from "./disjoint-sets.ts";
 import type { Graph } from "./topology.ts";
 
 /** Links as parallel lists: link i joins from[i] and to[i]. */
-interface LinkList {
+export interface LinkList {
   readonly from: ArrayLike<number>;
   readonly to: ArrayLike<number>;
   readonly weight: ArrayLike<number>;

@@ -1,4 +1,5 @@
 import type { Topology } from "../graph/topology.ts";
+import type { LinkAttributes } from "./link-attributes.ts";
 import type { NodeNames } from "./node-names.ts";
 
 /** A network as read from a file or generated. */
@@ -11,6 +12,10 @@ export interface Network {
   readonly format: string;
   /** One line for each rule that changed what the source said. */
   readonly warnings: readonly string[];
+  /** How the file was understood, in one line: its format, columns and units. Absent for a generated network. */
+  readonly reading?: string;
+  /** Absent when no link has any. They are no part of a network's fingerprint. */
+  readonly attributes?: LinkAttributes;
   /** Absent where the format has only one kind of weight. */
   readonly weight?: WeightChoice;
   /** Whether the links are the direct entries of a matrix, which may break the triangle inequality. */

@@ -66,6 +66,11 @@ export class NodeNames {
     });
   }
 
+  /** None when the ids are consecutive numbers. */
+  get listedIds(): readonly string[] {
+    return this.ids ?? [];
+  }
+
   idOf(node: number): string {
     return this.ids ? this.ids[node] : String(this.first + node);
   }

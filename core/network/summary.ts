@@ -1,6 +1,12 @@
 import { componentsOf } from "../graph/graph.ts";
 import type { Graph, Topology } from "../graph/topology.ts";
+import { attributesOfArc } from "./link-attributes.ts";
 import type { Network, WeightChoice } from "./network.ts";
+
+interface Range {
+  min: number;
+  max: number;
+}
 
 interface Shape {
   /** 0 for points, any two of which may be linked. */
@@ -8,7 +14,7 @@ interface Shape {
   componentCount: number;
   largestComponentSize: number;
   /** Null without links. */
-  weights: { min: number; max: number } | null;
+  weights: Range | null;
 }
 
 export interface NetworkSummary extends Shape {
@@ -18,6 +24,13 @@ export interface NetworkSummary extends Shape {
   coordinates: "geographic" | "plane" | null;
   /** Null where the format has only one kind of weight. */
   weight: WeightChoice | null;
+  /** Null for a generated network. */
+  reading: string | null;
+  /** In milliseconds. Null unless the file gives some. */
+  delays: Range | null;
+  /** In Mbit/s, of the links that have one. */
+  capacities: Range | null;
+  tags: string[];
   warnings: string[];
 }
 
@@ -27,6 +40,8 @@ export function summarizeNetwork({
   format,
   coordinates,
   weight,
+  reading,
+  attributes,
   warnings,
 }: Network): NetworkSummary {
   const { kind, nodeCount } = topology;
@@ -41,6 +56,13 @@ export function summarizeNetwork({
     ...shape,
     coordinates: coordinates && (coordinates.geographic ? "geographic" : "plane"),
     weight: weight ?? null,
+    reading: reading ?? null,
+    delays:
+      kind === "graph"
+        ? rangeOf(attributes?.delay?.map((_, arc) => attributesOfArc(topology, attributes, arc).delay))
+        : null,
+    capacities: rangeOf(attributes?.capacity?.filter(Number.isFinite)),
+    tags: [...new Set([...(attributes?.tags?.values() ?? [])].flat())].sort(),
     warnings: [...warnings],
   };
 }
@@ -49,11 +71,16 @@ function measureGraph(graph: Graph): Shape {
   const { nodeCount, arcWeight } = graph;
   const sizes = new Int32Array(nodeCount);
   for (const component of componentsOf(graph)) sizes[component]++;
-  const [min, max] = [Math.min, Math.max].map((pick) => arcWeight.reduce((a, b) => pick(a, b), arcWeight[0]));
   return {
     linkCount: arcWeight.length / 2,
     componentCount: sizes.filter((size) => size > 0).length,
     largestComponentSize: sizes.reduce((most, size) => Math.max(most, size), 0),
-    weights: arcWeight.length > 0 ? { min, max } : null,
+    weights: rangeOf(arcWeight),
   };
+}
+
+function rangeOf(values: Float64Array | undefined): Range | null {
+  if (!values?.length) return null;
+  const [min, max] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b)));
+  return { min, max };
 }

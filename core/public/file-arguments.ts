@@ -1,4 +1,4 @@
-import type { ReadOptions as InnerOptions } from "../formats/read-network.ts";
+import { CHOICE_NAMES, type ReadOptions as InnerOptions } from "../formats/read-network.ts";
 import { show } from "../network/show.ts";
 import { checkObject, checkOptions, checkString, isObject, mustBe } from "./arguments.ts";
 
@@ -27,12 +27,14 @@ export function checkContents(name: string, value: unknown): Uint8Array {
 }
 
 export function checkReadOptions(options: unknown): InnerOptions {
-  const { fileName, format, weight, coordinates } = checkOptions(options);
+  const given = checkOptions(options);
+  const { fileName, format, coordinates } = given;
+  const chosen = CHOICE_NAMES.filter((name) => given[name] !== undefined);
   const positions = coordinates ? checkObject("coordinates", coordinates, "{ bytes, fileName? }") : undefined;
   return {
     fileName: nameForMessages(fileName),
     format: format === undefined ? undefined : checkString("format", format),
-    weight: weight === undefined ? undefined : checkString("weight", weight),
+    ...Object.fromEntries(chosen.map((name) => [name, checkString(name, given[name])])),
     coordinates: positions && {
       bytes: checkContents("coordinates.bytes", positions.bytes),
       fileName: nameForMessages(positions.fileName),

@@ -1,7 +1,7 @@
 // A table of time, group, action and node, and perhaps holder.
 
+import { nameKey } from "../formats/links/weight-names.ts";
 import { DELIMITERS, forEachRow, sampleRows, type Table, tableOf } from "../formats/tables/table.ts";
-import { nameKey } from "../formats/tables/weight-names.ts";
 import { isNumeric, type Row } from "../formats/text/row.ts";
 import type { Source } from "../formats/text/source.ts";
 import type { NodeNames } from "../network/node-names.ts";

@@ -67,6 +67,7 @@ export async function runDaemon(options: Options, environment: Environment): Pro
 async function serve(daemon: Daemon, url: string): Promise<void> {
   const { runtime, logger, api, signal } = daemon;
   const loaded = await loadNetwork(daemon, signal);
+  if (loaded.network.reading) logger.info(`read the network as ${loaded.network.reading}`);
   for (const warning of loaded.network.warnings) logger.warn(warning);
   const costByNode = await loadOpeningCosts(daemon, loaded.network);
   signal.throwIfAborted();
@@ -112,6 +113,7 @@ function restore(
         ...daemon,
         redisUrl: daemon.redis,
         networkFingerprint: loaded.fingerprint,
+        networkReading: loaded.network.reading,
         observer: api.activity,
       });
       if (!index) api.shut({ status: "starting" });

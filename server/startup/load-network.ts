@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
-import { readNetwork } from "../../core/formats/read-network.ts";
+import { choicesIn, readNetwork } from "../../core/formats/read-network.ts";
 import { readOpeningCosts } from "../../core/formats/tables/opening-costs.ts";
-import { isGzipped } from "../../core/formats/text/gzip.ts";
+import { isPacked } from "../../core/formats/text/packed.ts";
 import { networkFingerprint } from "../../core/network/fingerprint.ts";
 import type { Network } from "../../core/network/network.ts";
 import { NodeNames } from "../../core/network/node-names.ts";
@@ -44,7 +44,7 @@ export async function loadOpeningCosts(
 
 function mayBeLarge({ bytes, options }: NetworkSource): boolean {
   const files = options.coordinates ? [bytes, options.coordinates.bytes] : [bytes];
-  return files.some((file) => file.length >= LEAST_BYTES_FOR_WORKER || isGzipped(file));
+  return files.some((file) => file.length >= LEAST_BYTES_FOR_WORKER || isPacked(file));
 }
 
 async function parseInWorker(source: NetworkSource, signal: AbortSignal): Promise<LoadedNetwork> {
@@ -58,24 +58,22 @@ async function parseInWorker(source: NetworkSource, signal: AbortSignal): Promis
   return { network: { ...rest, names: new NodeNames(names.ids, names.labels) }, fingerprint };
 }
 
-async function readSource({
-  network: fileName,
-  format,
-  weight,
-  coordinates,
-}: Options): Promise<NetworkSource | null> {
+async function readSource(options: Options): Promise<NetworkSource | null> {
+  const { network: fileName, format, coordinates } = options;
   if (fileName === undefined) return null;
   const bytes = await readInput(fileName);
   const coordinatesFile = coordinates ?? coordinatesBeside(fileName);
   const positions = coordinatesFile
     ? { bytes: await readInput(coordinatesFile), fileName: coordinatesFile }
     : undefined;
-  return { bytes, options: { fileName, format, weight, coordinates: positions } };
+  return { bytes, options: { ...choicesIn(options), fileName, format, coordinates: positions } };
 }
 
 function coordinatesBeside(fileName: string): string | null {
-  const stem = fileName.replace(/\.gr(\.gz)?$/, "");
-  return stem === fileName ? null : ([`${stem}.co`, `${stem}.co.gz`].find(existsSync) ?? null);
+  const stem = fileName.replace(/\.gr(\.gz|\.bz2)?$/, "");
+  return stem === fileName
+    ? null
+    : ([`${stem}.co`, `${stem}.co.gz`, `${stem}.co.bz2`].find(existsSync) ?? null);
 }
 
 async function readInput(fileName: string): Promise<Uint8Array> {

@@ -3,6 +3,8 @@ import { readFileSync } from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { Command, InvalidArgumentError, Option } from "commander";
+import type { Choices } from "../../core/formats/format.ts";
+import { CHOICE_FLAGS, CHOICE_NAMES } from "../../core/formats/read-network.ts";
 import { LEAST_EPSILON } from "../../core/index/hierarchy/build.ts";
 import type { AccessOptions } from "../api/access/load-access.ts";
 import { LIMIT_FLAGS, type Limits } from "../api/limits.ts";
@@ -11,10 +13,9 @@ import type { StoreOptions } from "../stores/open-store.ts";
 
 type StoreFlag = "dataDir" | "redisCa" | "redisCert" | "redisKey" | "waitReplicas" | "leaseMs" | "migrate";
 
-export interface Options extends Limits, AccessOptions, Pick<StoreOptions, StoreFlag> {
+export interface Options extends Choices, Limits, AccessOptions, Pick<StoreOptions, StoreFlag> {
   readonly network?: string;
   readonly format?: string;
-  readonly weight?: string;
   readonly coordinates?: string;
   readonly index?: string;
   readonly port: number;
@@ -34,7 +35,7 @@ const VARIABLE_PREFIX = "STEINERD_";
 /** What Kubernetes puts in NAME_PORT for each Service, and Docker for each link. */
 const SERVICE_ADDRESS = /^(tcp|udp|sctp):\/\//;
 const DAY_MS = 86_400_000;
-const NEED_A_NETWORK = ["format", "weight", "coordinates"] as const;
+const NEED_A_NETWORK = ["format", ...CHOICE_NAMES, "coordinates"] as const;
 const NEEDS = [
   ["--tls-cert", "tlsCert", "--tls-key", "tlsKey"],
   ["--tls-key", "tlsKey", "--tls-cert", "tlsCert"],
@@ -60,7 +61,7 @@ function flags(): Option[] {
   return [
     new Option("--network <file>", "the network to serve (default: a built-in demo)"),
     new Option("--format <name>", "the file's format (default: told from its content)"),
-    new Option("--weight <name>", "the column or attribute that holds the weights"),
+    ...Object.values(CHOICE_FLAGS).map(([flag, help]) => new Option(`${flag} <name>`, help)),
     new Option("--coordinates <file>", "node positions (default: the .co beside a .gr)"),
     new Option("--index <file>", "the index saved by `steiner index` (default: a cache in the data folder)"),
     new Option("--host <address>", "the address to listen on").default("127.0.0.1"),
@@ -158,7 +159,8 @@ export function parseOptions(args: readonly string[]): Options {
     if (command.getOptionValue(flag.attributeName()) === "") command.error(`error: ${flag.long} is empty`);
   }
   for (const name of NEED_A_NETWORK) {
-    if (given[name] && !given.network) command.error(`error: --${name} needs --network`);
+    if (given[name] && !given.network)
+      command.error(`error: --${name.replace("Column", "-column")} needs --network`);
   }
   for (const [flag, name, neededFlag, needed] of NEEDS) {
     if (given[name] && !given[needed]) command.error(`error: ${flag} needs ${neededFlag}`);
@@ -166,7 +168,7 @@ export function parseOptions(args: readonly string[]): Options {
   if (given.queryTimeMs > given.maxQueryTimeMs && command.getOptionValueSource("queryTimeMs") !== "default") {
     command.error(`error: --query-time-ms is above --max-query-time-ms, which is ${given.maxQueryTimeMs}`);
   }
-  return { ...given, dataDir: given.dataDir ?? defaultDataDir(given.network, given.weight) };
+  return { ...given, dataDir: given.dataDir ?? defaultDataDir(given.network, given) };
 }
 
 /**
@@ -204,12 +206,17 @@ function packageVersion(): string {
   return JSON.parse(readFileSync(new URL("../../../package.json", import.meta.url), "utf8")).version;
 }
 
-/** Another weight column makes another network of the same file, so it gets its own folder too. */
-function defaultDataDir(networkFile: string | undefined, weight = ""): string {
+/** Other columns for the weight or the ends make another network of the same file, which gets its own folder. */
+function defaultDataDir(
+  networkFile: string | undefined,
+  { weight = "", fromColumn, toColumn }: Choices,
+): string {
   const root = path.join(stateFolder(), "steinerd");
   if (networkFile === undefined) return path.join(root, "demo");
   const digest = createHash("sha256")
-    .update(`${path.resolve(networkFile)}\0${weight}`)
+    .update(
+      `${path.resolve(networkFile)}\0${weight}${fromColumn === undefined ? "" : `\0${fromColumn}\0${toColumn}`}`,
+    )
     .digest("hex");
   const label = path
     .basename(networkFile)

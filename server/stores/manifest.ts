@@ -7,6 +7,8 @@ export const NEWEST_FORMAT = 2;
 /** The network that a daemon serves, and whether it may adopt a store that was made for another. */
 export interface WantedNetwork {
   readonly networkFingerprint: string;
+  /** How its file was understood. */
+  readonly networkReading?: string;
   readonly migrate?: boolean;
 }
 
@@ -56,8 +58,17 @@ export function checkManifest(text: string, wanted: WantedNetwork, place: string
     throw new InputError(
       `${place} holds the groups of another network (fingerprint ${JSON.stringify(network)}, not ` +
         `"${wanted.networkFingerprint}"). If the network was edited, start once with --migrate to repair the groups ` +
-        `onto it. Otherwise start with the network that they were made for, or choose another ${flag}.`,
+        `onto it. Otherwise start with the network that they were made for, or choose another ${flag}.` +
+        ifUnedited(wanted),
     );
   }
   return { format, isForeign: network !== wanted.networkFingerprint };
+}
+
+function ifUnedited({ networkReading }: WantedNetwork): string {
+  if (networkReading === undefined) return "";
+  return (
+    " If the file and the flags are the same, an earlier steinerd misread the file's columns, header, comments, units " +
+    `or format. It is now read as ${networkReading}. Check that with \`steiner inspect\`, then start once with --migrate.`
+  );
 }

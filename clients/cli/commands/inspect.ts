@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { listNames } from "../../../core/formats/links/weight-names.ts";
 import type { Topology } from "../../../core/graph/topology.ts";
 import { measureStretch, type Stretch } from "../../../core/index/hierarchy/stretch.ts";
 import { buildIndexData, indexByteLength, openIndex } from "../../../core/index/network-index.ts";
@@ -24,6 +25,7 @@ const EXAMPLES = `
 Examples:
   steiner inspect backbone.txt
   steiner inspect Abilene.gml.gz --weight hops
+  steiner inspect links.csv --from-column here --to-column there --delay lag_us
   steiner inspect roads.gr --coordinates roads.co --no-index
   steiner generate fat-tree | steiner inspect - --json`;
 
@@ -31,7 +33,7 @@ export function addInspectCommand(program: Command): void {
   addNetworkArgument(program.command("inspect"))
     .summary("describe a network file")
     .description(
-      "Read a network file as steinerd would, and report its shape, its weight, its warnings and its index's size and stretch.",
+      "Read a network file as steinerd would, and report how it was understood, its shape, its warnings and its index's size and stretch.",
     )
     .addOption(epsilonOption())
     .option("--no-index", "skip building the index, which takes a while on a large network")
@@ -75,6 +77,10 @@ function fact(label: string, value: string | number): string {
   return `${label.padEnd(13)}${value}`;
 }
 
+function describeRange(label: string, range: NetworkSummary["weights"], unit: string): string[] {
+  return range ? [fact(label, `${formatNumber(range.min)} to ${formatNumber(range.max)}${unit}`)] : [];
+}
+
 function describeWeight({ weight, kind }: NetworkSummary): string[] {
   if (!weight)
     return [fact("weight", kind === "points" ? "the distance between points" : "as the file gives it")];
@@ -89,7 +95,7 @@ function describeWeight({ weight, kind }: NetworkSummary): string[] {
 }
 
 function describe({ names }: Network, summary: NetworkSummary): string[] {
-  const { nodeCount, componentCount, largestComponentSize, weights } = summary;
+  const { nodeCount, componentCount, largestComponentSize, tags } = summary;
   const sample = Array.from({ length: Math.min(3, nodeCount) }, (_, node) => {
     const label = names.labelOf(node);
     return quote(names.idOf(node)) + (label === null ? "" : ` or ${quote(label)}`);
@@ -97,9 +103,13 @@ function describe({ names }: Network, summary: NetworkSummary): string[] {
   const largest = componentCount > 1 ? ` (the largest has ${largestComponentSize} nodes)` : "";
   return [
     fact("format", summary.format),
+    fact("read as", summary.reading?.slice(summary.format.length + 2) ?? ""),
     fact("nodes", `${nodeCount} (${sample.join(", ")}${nodeCount > sample.length ? ", ..." : ""})`),
     fact("links", summary.kind === "points" ? "between any two points" : summary.linkCount),
-    ...(weights ? [fact("weights", `${formatNumber(weights.min)} to ${formatNumber(weights.max)}`)] : []),
+    ...describeRange("weights", summary.weights, ""),
+    ...describeRange("delays", summary.delays, " ms"),
+    ...describeRange("capacities", summary.capacities, " Mbit/s"),
+    ...(tags.length > 0 ? [fact("tags", listNames(tags))] : []),
     fact("components", `${componentCount}${largest}`),
     fact("coordinates", summary.coordinates ?? "none"),
     ...describeWeight(summary),

@@ -1,8 +1,10 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { CHOICE_NAMES } from "../../../core/formats/read-network.ts";
 import { InputError } from "../../../core/protocol/errors.ts";
 import { BASELINES, type Baseline } from "../../../core/simulation/local-trees.ts";
 import { DEFAULT_SLACK } from "../../../core/tree/dynamic-tree.ts";
 import { globalOptions, withDaemon } from "../daemon.ts";
+import { addReadingOptions } from "../network-file.ts";
 import { parseDurationMs, parseWeight, wholeNumberParser } from "../option-values.ts";
 import { printJson, printLines } from "../output.ts";
 import type { SimulateFlags } from "../simulate/flags.ts";
@@ -25,14 +27,13 @@ Examples:
 export function addSimulateCommand(program: Command): void {
   const churnOption = (flags: string, help: string) => new Option(flags, help).conflicts("trace");
   const daemonOption = (flags: string, help: string) => new Option(flags, help).conflicts("offline");
-  program
+  const command = program
     .command("simulate")
     .summary("play churn or a trace, and report cost, links changed and latency")
     .description(DESCRIPTION)
     .option("--offline", "run without a daemon, on --network or else the demo")
-    .option("--network <file>", "the network; with a daemon, the file that it serves")
-    .option("--format <name>", "the file's format (default: told by content)")
-    .option("--weight <name>", "the column or attribute that holds the weights")
+    .option("--network <file>", "the network; with a daemon, the file that it serves");
+  addReadingOptions(command)
     .option("--coordinates <file>", "a second file, with the nodes' positions")
     .option("--slack <fraction>", "how much a reroute must save", parseWeight, DEFAULT_SLACK)
     .option("--baselines [names]", `compare with all, or some of ${BASELINES.join(",")}`, parseBaselines)
@@ -77,8 +78,11 @@ export function addSimulateCommand(program: Command): void {
 }
 
 async function simulate(flags: SimulateFlags, command: Command): Promise<void> {
-  const stray = (["format", "weight", "coordinates"] as const).find((name) => flags[name] !== undefined);
-  if (stray && flags.network === undefined) throw new InputError(`--${stray} needs --network`);
+  const stray = (["format", ...CHOICE_NAMES, "coordinates"] as const).find(
+    (name) => flags[name] !== undefined,
+  );
+  if (stray && flags.network === undefined)
+    throw new InputError(`--${stray.replace("Column", "-column")} needs --network`);
   if (flags.network === "-" && flags.trace === "-") {
     throw new InputError("--network and --trace cannot both read standard input");
   }

@@ -1,5 +1,6 @@
 import { Argument, type Command } from "commander";
 import { globalOptions, withDaemon } from "../daemon.ts";
+import { addReadingOptions } from "../network-file.ts";
 import { epsilonOption, parseTimeoutMs, parseWeight, wholeNumberParser } from "../option-values.ts";
 import { printJson, printLines } from "../output.ts";
 import { solveOffline } from "../solve/offline.ts";
@@ -24,7 +25,7 @@ Examples:
   steiner solve tour --network cities.tsp --all --time-limit 30s`;
 
 export function addSolveCommand(program: Command): void {
-  program
+  const command = program
     .command("solve")
     .summary("find a tree, forest, tour, centres or facilities, once")
     .description(DESCRIPTION)
@@ -39,9 +40,8 @@ export function addSolveCommand(program: Command): void {
     .option("--time-limit <duration>", "give the best answer found by then", parseTimeoutMs)
     .optionsGroup("Offline:")
     .option("--network <file>", "solve on this file, without a daemon")
-    .option("--all", "ask about every node of the network")
-    .option("--format <name>", "the file's format (default: told by content)")
-    .option("--weight <name>", "the column or attribute that holds the weights")
+    .option("--all", "ask about every node of the network");
+  addReadingOptions(command)
     .option("--index <file>", "the index saved by `steiner index` (default: build one)")
     .addOption(epsilonOption())
     .option("--opening-costs <file>", "facilities: each node's own cost, as for steinerd")

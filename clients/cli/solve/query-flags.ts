@@ -1,5 +1,8 @@
+import type { Choices } from "../../../core/formats/format.ts";
+import { endPairs } from "../../../core/formats/links/end-names.ts";
+import { CHOICE_NAMES } from "../../../core/formats/read-network.ts";
 import { readFacilities } from "../../../core/formats/tables/opening-costs.ts";
-import { findColumn, forEachRow, sniffTable } from "../../../core/formats/tables/table.ts";
+import { forEachRow, sniffTable } from "../../../core/formats/tables/table.ts";
 import { Source } from "../../../core/formats/text/source.ts";
 import { InputError } from "../../../core/protocol/errors.ts";
 import type { NamedQuery } from "../../../core/solvers/named-queries.ts";
@@ -9,7 +12,7 @@ import { gatherNodes } from "../membership.ts";
 export const PROBLEMS = ["tree", "forest", "tour", "median", "center", "facilities"] as const;
 export type Problem = (typeof PROBLEMS)[number];
 
-export interface SolveFlags {
+export interface SolveFlags extends Choices {
   file?: string;
   k?: number;
   pairs?: string;
@@ -21,7 +24,6 @@ export interface SolveFlags {
   network?: string;
   all?: boolean;
   format?: string;
-  weight?: string;
   index?: string;
   epsilon?: number;
   openingCosts?: string;
@@ -29,7 +31,7 @@ export interface SolveFlags {
 
 type Flag = keyof SolveFlags;
 
-const OFFLINE_FLAGS: readonly Flag[] = ["all", "format", "weight", "index", "epsilon", "openingCosts"];
+const OFFLINE_FLAGS: readonly Flag[] = ["all", "format", ...CHOICE_NAMES, "index", "epsilon", "openingCosts"];
 const SITE_FLAGS: readonly Flag[] = ["facilities", "openingCost", "openingCosts"];
 const PATH_FLAGS: readonly Flag[] = ["network", "pairs", "facilities", "openingCosts"];
 const PROBLEMS_BY_FLAG: readonly [Flag, readonly Problem[]][] = [
@@ -95,11 +97,10 @@ async function gatherPairs(given: readonly string[], flags: SolveFlags): Promise
   for (let at = 0; at < nodes.length; at += 2) pairs.push([nodes[at], nodes[at + 1]]);
   if (flags.pairs === undefined) return pairs;
   const table = sniffTable(new Source(await readInput(flags.pairs), flags.pairs));
-  const [from, to] = [findColumn(table.header, "from"), findColumn(table.header, "to")];
-  const isNamed = from >= 0 && to >= 0;
+  const [ends] = endPairs(table.header);
   forEachRow(table, (row) => {
-    if (!isNamed) row.expect(2, "from,to");
-    pairs.push(isNamed ? [row.id(from), row.id(to)] : [row.id(0), row.id(1)]);
+    if (!ends) row.expect(2, "from,to");
+    pairs.push([row.id(ends?.from ?? 0), row.id(ends?.to ?? 1)]);
   });
   return pairs;
 }

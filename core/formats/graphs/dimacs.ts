@@ -109,7 +109,7 @@ function read(source: Source): NetworkParts {
 /** The shortest-path format of the 9th DIMACS challenge. */
 export const dimacs: Format = {
   name: "dimacs",
-  hasNamedWeights: false,
+  names: "nothing",
   matches: (source) =>
     /^(p [a-z]+ \S+ \S|a \d+ \d+ \S+$)/.test(firstStatement(source)) ||
     PROBLEM_LINE.test(source.text.slice(0, SNIFFED_LENGTH)),

@@ -1,11 +1,11 @@
 import { quote } from "../../network/quote.ts";
 import type { InputError } from "../../protocol/errors.ts";
-import type { Format, NetworkParts } from "../format.ts";
+import type { Choices, Format, NetworkParts } from "../format.ts";
+import { type Attributes, MapBuilder } from "../maps/map-builder.ts";
 import { MAX_ATTRIBUTES, MAX_NESTING } from "../text/limits.ts";
 import { findOpening, skipTitle } from "../text/opening.ts";
 import type { Source } from "../text/source.ts";
 import { GmlTokens, type TokenKind } from "./gml-tokens.ts";
-import { type Attributes, MapBuilder } from "./map-builder.ts";
 
 /** What follows the bracket tells a graph from a title such as "Graph [km]". */
 const OPENING = /(?=graph\s*\[)(?<=^(?:[^#\n]{0,200}\s)?)graph\s*\[\s*(?:[#\]]|\w+(?:[\s["]|$)|$)/im;
@@ -17,11 +17,11 @@ class GmlReader {
 
   constructor(
     private readonly source: Source,
-    weightName: string | undefined,
+    choices: Choices,
   ) {
     const { start, line } = skipTitle(source, OPENING, '"graph ["');
     this.tokens = new GmlTokens(source, start, line);
-    this.map = new MapBuilder(source, weightName);
+    this.map = new MapBuilder(source, choices);
   }
 
   read(): NetworkParts {
@@ -43,6 +43,7 @@ class GmlReader {
       const { line } = tokens;
       if (!isList) {
         if (key === "directed") map.isDirected = tokens.value === "1";
+        else map.setOwnAttribute(spelling, tokens.value);
       } else if (key === "node") {
         const attributes = this.readAttributes();
         map.addNode(this.only("id", attributes), attributes, line);
@@ -107,7 +108,7 @@ class GmlReader {
 /** The Graph Modelling Language, as the Topology Zoo, NetworkX, igraph and yEd write it. */
 export const gml: Format = {
   name: "gml",
-  hasNamedWeights: true,
+  names: "attributes",
   matches: (source) => findOpening(source, OPENING) >= 0,
-  read: (source, weightName) => new GmlReader(source, weightName).read(),
+  read: (source, choices) => new GmlReader(source, choices).read(),
 };

@@ -1,11 +1,11 @@
 import { SaxesParser, type SaxesTagPlain } from "saxes";
 import { quote } from "../../network/quote.ts";
 import type { InputError } from "../../protocol/errors.ts";
-import type { Format, NetworkParts } from "../format.ts";
+import type { Choices, Format, NetworkParts } from "../format.ts";
+import { type Attributes, MapBuilder } from "../maps/map-builder.ts";
 import { MAX_NESTING } from "../text/limits.ts";
 import { findOpening, skipTitle } from "../text/opening.ts";
 import type { Source } from "../text/source.ts";
-import { type Attributes, MapBuilder } from "./map-builder.ts";
 
 const XML_OPENING = /<(?:\?xml|!--|!doctype|(?:\w+:)?graphml)/i;
 const ROOT = /<(?:\w+:)?graphml(?:[\s>]|$)/i;
@@ -21,7 +21,7 @@ interface Element {
   text: string;
 }
 
-const TEXT_ELEMENTS = new Set(["data", "default", "nodelabel"]);
+const TEXT_ELEMENTS = new Set(["data", "default", "nodelabel", "edgelabel"]);
 
 class GraphmlReader {
   private readonly map: MapBuilder;
@@ -34,9 +34,9 @@ class GraphmlReader {
 
   constructor(
     private readonly source: Source,
-    weightName: string | undefined,
+    choices: Choices,
   ) {
-    this.map = new MapBuilder(source, weightName);
+    this.map = new MapBuilder(source, choices);
   }
 
   read(): NetworkParts {
@@ -96,12 +96,13 @@ class GraphmlReader {
       map.isDirected ||= own.get("directed") === "true";
       map.addLink(own.get("source"), own.get("target"), [...own, ...data], line);
     } else if (name === "data" && text !== "") {
-      parent.data.push([this.nameOf(own.get("key")), text]);
+      if (parent.name === "graph") map.setOwnAttribute(this.nameOf(own.get("key")), text);
+      else parent.data.push([this.nameOf(own.get("key")), text]);
     } else if (name === "default" && /^(edge|all)$/i.test(parent.own.get("for") ?? "all")) {
       map.setLinkDefault(this.nameOf(parent.own.get("id")), text);
-    } else if (name === "nodelabel" && text.trim() !== "") {
+    } else if (/^(node|edge)label$/.test(name) && text.trim() !== "") {
       // yEd keeps a label in the node's drawing: node > data > ShapeNode > NodeLabel.
-      open.at(-3)?.data.push(["name", text]);
+      open.at(-3)?.data.push([name === "nodelabel" ? "name" : "label", text]);
     }
   }
 
@@ -116,7 +117,7 @@ class GraphmlReader {
 
 export const graphml: Format = {
   name: "graphml",
-  hasNamedWeights: true,
+  names: "attributes",
   matches: (source) => findOpening(source, ROOT) >= 0,
-  read: (source, weightName) => new GraphmlReader(source, weightName).read(),
+  read: (source, choices) => new GraphmlReader(source, choices).read(),
 };

@@ -88,4 +88,4 @@ function read(source: Source): NetworkParts {
 }
 
 /** The OR-Library's p-median files: `nodes links k`, then `from to weight` a row. */
-export const pMedian: Format = { name: "pmed", hasNamedWeights: false, matches, read };
+export const pMedian: Format = { name: "pmed", names: "nothing", matches, read };

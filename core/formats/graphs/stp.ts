@@ -83,7 +83,7 @@ class StpReader {
 /** The format of SteinLib and PACE 2018. */
 export const stp: Format = {
   name: "stp",
-  hasNamedWeights: false,
+  names: "nothing",
   matches: ({ text }) => OPENING.test(text.slice(0, SNIFFED_LENGTH)),
   read: (source) => new StpReader(source).read(),
 };

@@ -1,7 +1,8 @@
+import { endPairs } from "../links/end-names.ts";
 import { type Delimiter, isNumeric } from "../text/row.ts";
 import type { Source } from "../text/source.ts";
 import { isMissingMark } from "./measurements.ts";
-import { DELIMITERS, hasColumns, hasSureHeader, type SampledRow, sampleRows, sniffTable } from "./table.ts";
+import { DELIMITERS, hasSureHeader, type SampledRow, sampleRows, sniffTable } from "./table.ts";
 
 const MAX_TITLE_ROWS = 5;
 /** Only this many rows and columns are looked at. */
@@ -174,8 +175,12 @@ function readingsOf(source: Source): Reading[] {
 /** The layout of a file that looks like a matrix, or null. With `isKnownMatrix`, looks count for less. */
 export function findMatrixLayout(source: Source, isKnownMatrix: boolean): MatrixLayout | null {
   const table = sniffTable(source);
-  if (!isKnownMatrix && hasColumns(table.header, "from", "to")) return null;
-  const readings = readingsOf(source);
+  const hasEnds = !isKnownMatrix && endPairs(table.header).length > 0;
+  if (hasEnds && table.headerSign === "words") return null;
+  // Headings that pair up may be the nodes' names, but they are no title.
+  const readings = readingsOf(source).filter(
+    ({ layout }) => !hasEnds || layout.firstLine <= table.headerLine,
+  );
   const named = readings.find((reading) => reading.namesNodesTwice());
   if (named?.mayLackIds()) {
     throw source.error(
@@ -184,10 +189,13 @@ export function findMatrixLayout(source: Source, isKnownMatrix: boolean): Matrix
     );
   }
   if (named) return named.layout;
+  const withDiagonal = readings.find((reading) => reading.hasDiagonal());
   const found =
-    readings.find((reading) => reading.hasDiagonal()) ??
+    withDiagonal ??
     readings.find((reading) => reading.followsText() && (isKnownMatrix || reading.isPlainlySquare()));
   if (!found) return null;
-  const isHeading = found.layout.firstLine === table.headerLine;
-  return isKnownMatrix || !(hasSureHeader(table) || isHeading) ? found.layout : null;
+  // Headings that are no known words may be the nodes' names.
+  if (isKnownMatrix || table.headerSign === "place" || (table.headerSign === "ends" && withDiagonal))
+    return found.layout;
+  return hasSureHeader(table) || found.layout.firstLine === table.headerLine ? null : found.layout;
 }

@@ -9,8 +9,10 @@ import { Measurements, measurementIn } from "./measurements.ts";
 
 /** Nodes get their slots in the order of the columns. */
 class MatrixReader {
-  private readonly ids = new IdSlots();
-  private readonly entries = new Measurements();
+  private readonly ids: IdSlots;
+  private readonly entries = new Measurements(
+    'write a tiny number, or list the links and call their column "weight"',
+  );
   private readonly slotsWithRow = new Set<number>();
   private readonly rowIds = new Set<string>();
   private size = 0;
@@ -18,7 +20,9 @@ class MatrixReader {
   constructor(
     private readonly source: Source,
     private readonly layout: MatrixLayout,
-  ) {}
+  ) {
+    this.ids = new IdSlots(source);
+  }
 
   read(): NetworkParts {
     const { source, layout } = this;
@@ -35,6 +39,13 @@ class MatrixReader {
     this.entries.renumber(nodeBySlot);
     const topology = this.entries.build(names, source.warnings);
     if (this.size > 1 && topology.arcHead.length === 0) throw source.error("the matrix has no measurements");
+    const ids = [layout.hasHeaderRow && "row", layout.hasHeaderColumn && "column"]
+      .filter(Boolean)
+      .join(" and ");
+    source.reading.push(
+      ids ? `ids from the first ${ids}` : "ids are row numbers from 0",
+      "weight the entries, as measurements",
+    );
     return { topology, names, coordinates: null, isMatrix: true };
   }
 
@@ -126,7 +137,7 @@ function read(source: Source): NetworkParts {
 /** A square table of latencies. */
 export const matrix: Format = {
   name: "matrix",
-  hasNamedWeights: false,
+  names: "nothing",
   matches: (source) => !source.text.startsWith("#steinerd ") && findMatrixLayout(source, false) !== null,
   read,
 };

@@ -1,9 +1,10 @@
 import type { NodeNames } from "../../network/node-names.ts";
 import { quote } from "../../network/quote.ts";
+import { nameKey } from "../links/weight-names.ts";
 import { type Delimiter, isNumeric, type Row } from "../text/row.ts";
 import { Source } from "../text/source.ts";
-import { DELIMITERS, findColumn, forEachRow, sampleRows, type Table, tableOf } from "./table.ts";
-import { nameKey } from "./weight-names.ts";
+import { findColumn } from "./header.ts";
+import { DELIMITERS, forEachRow, sampleRows, type Table, tableOf } from "./table.ts";
 
 const COST_HEADING = /^(?:opening|open|fixed|setup|facility)?(?:cost|price)s?(?:eur|usd|gbp)?$/;
 

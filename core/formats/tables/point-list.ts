@@ -1,10 +1,13 @@
 import { blankCoordinates } from "../../network/coordinates.ts";
 import { quote } from "../../network/quote.ts";
 import type { Format, NetworkParts } from "../format.ts";
-import { IdSlots } from "../id-slots.ts";
+import { checkNodeCount, IdSlots } from "../id-slots.ts";
+import { endPairs, plainEnds } from "../links/end-names.ts";
 import { isNumeric, type Row } from "../text/row.ts";
 import type { Source } from "../text/source.ts";
-import { findColumn, forEachRow, hasColumns, sniffTable, type Table } from "./table.ts";
+import { findColumn, hasColumns, hasPosition } from "./header.ts";
+import { forEachRow, sniffTable, type Table } from "./table.ts";
+import { asWhole, checkWholeIds } from "./whole-ids.ts";
 
 /** Where a table keeps its points. `id` and `label` are -1 when rows have none. */
 interface PointColumns {
@@ -43,8 +46,8 @@ export function positionIn(row: Row, { x, y, geographic }: PointColumns): [x: nu
   return [longitude > 180 ? longitude - 360 : longitude, latitude];
 }
 
-function rowNumbers(count: number): IdSlots {
-  const ids = new IdSlots();
+function rowNumbers(source: Source, count: number): IdSlots {
+  const ids = new IdSlots(source);
   while (ids.count < count) ids.slotOf(String(ids.count));
   return ids;
 }
@@ -60,7 +63,7 @@ function read(source: Source): NetworkParts {
     warnings.push('read two columns as x and y; for degrees, add the header "latitude,longitude"');
   }
   const labelsAreIds = columns.id >= 0 && columns.id === columns.label;
-  let ids = columns.id < 0 ? null : new IdSlots();
+  let ids = columns.id < 0 ? null : new IdSlots(source);
   const labels: string[] = [];
   const xBySlot: number[] = [];
   const yBySlot: number[] = [];
@@ -77,18 +80,28 @@ function read(source: Source): NetworkParts {
       warnings.push(`read the row ${quote(id)} on line ${row.line} as a point`);
     if (columns.label >= 0) labels.push(row.field(columns.label));
     const [x, y] = positionIn(row, columns);
-    xBySlot.push(x);
+    checkNodeCount(source, xBySlot.push(x));
     yBySlot.push(y);
   });
   if (xBySlot.length === 0) throw source.error("the file has no points");
 
-  const { names, nodeBySlot } = (ids ?? rowNumbers(xBySlot.length)).finish(ids && labelsAreIds ? [] : labels);
+  const { names, nodeBySlot } = (ids ?? rowNumbers(source, xBySlot.length)).finish(
+    ids && labelsAreIds ? [] : labels,
+  );
   const coordinates = blankCoordinates(names.count, columns.geographic);
   const { x, y } = coordinates;
   for (let slot = 0; slot < names.count; slot++) {
     x[nodeBySlot[slot]] = xBySlot[slot];
     y[nodeBySlot[slot]] = yBySlot[slot];
   }
+  checkWholeIds(names, warnings);
+  const nameOf = (column: number): string =>
+    table.header.length > 0 ? quote(table.header[column]) : `column ${column + 1}`;
+  source.reading.push(
+    ids ? `ids ${nameOf(columns.id)}` : "ids are row numbers from 0",
+    `positions ${nameOf(columns.x)} and ${nameOf(columns.y)}`,
+    `weight ${columns.geographic ? "great-circle (km)" : "the distance in the plane"}`,
+  );
   const geometry = columns.geographic ? "sphere" : "plane";
   return { topology: { kind: "points", nodeCount: names.count, geometry, x, y }, names, coordinates };
 }
@@ -96,6 +109,13 @@ function read(source: Source): NetworkParts {
 /** Two columns of fractions are no ids of links, unless the same ones stand in both. */
 function isBarePoints({ sample }: Table): boolean {
   if (!sample.every((fields) => fields.length === 2 && fields.every(isNumeric))) return false;
+  const spellings = [0, 1].map(
+    (column) => new Set(sample.map((fields) => fields[column].replace(/^\d+/, ""))),
+  );
+  // Only a column of ids that has been through pandas is all "1.0" beside one that is all "1".
+  const isRespelled =
+    spellings.every(({ size }) => size === 1) && sample[0].map(asWhole).every((id) => /^\d+$/.test(id));
+  if (isRespelled && !spellings[1].has([...spellings[0]][0])) return false;
   const firsts = new Set(sample.map(([first]) => first));
   const fractions = sample.flat().filter((field) => /[.,]/.test(field));
   const shared = sample.filter(([, second]) => firsts.has(second));
@@ -105,13 +125,15 @@ function isBarePoints({ sample }: Table): boolean {
 /** A table of `id,x,y` or `id,latitude,longitude`. */
 export const pointList: Format = {
   name: "points",
-  hasNamedWeights: false,
+  names: "nothing",
   matches(source) {
     const table = sniffTable(source);
     const { header } = table;
     if (header.length === 0) return isBarePoints(table);
-    if (hasColumns(header, "from", "to")) return false;
-    return hasColumns(header, "x", "y") || hasColumns(header, "longitude", "latitude");
+    // A list of links may go on with a position, but then its ends come first.
+    const [ends] = endPairs(header);
+    const isOfLinks = plainEnds(header) || (ends && ends.from + ends.to === 1 && !hasColumns(header, "id"));
+    return hasPosition(header) && !isOfLinks;
   },
   read,
 };

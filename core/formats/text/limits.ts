@@ -1,4 +1,4 @@
-/** A little under the longest string that V8 can hold. It also bounds what a gzipped file unpacks to. */
+/** A little under the longest string that V8 can hold. It also bounds what a packed file unpacks to. */
 export const MAX_FILE_BYTES = 500_000_000;
 
 /** Of GML lists, XML elements, and JSON arrays and objects. Real maps stay under ten. */
@@ -12,3 +12,6 @@ export const MAX_ATTRIBUTES = 1000;
 
 /** Composing a run of accents takes time quadratic in its length. */
 export const MAX_ACCENT_RUN = 200;
+
+/** Of YAML and DOT, whose parsers take about a second and 100 MB for each million characters. */
+export const MAX_PARSED_LENGTH = 10_000_000;

@@ -1,3 +1,4 @@
+import { isComment } from "./scan-rows.ts";
 import type { Source } from "./source.ts";
 
 const HEAD_LENGTH = 1 << 16;
@@ -23,8 +24,20 @@ export function skipTitle(source: Source, opening: RegExp, what: string): { star
   const line = lineAt(source, start);
   const above = source.text.slice(0, start).trim().split("\n");
   // GML writers sign their files with the keys Creator and Version.
-  if (above.some((row) => !/^(#|creator\s|version\s|$)/i.test(row.trim()))) {
+  if (above.some((row) => !/^([#%*]|\/[/*]|creator\s|version\s|$)/i.test(row.trim()))) {
     source.warnings.push(`skipped the text above line ${line}`);
   }
   return { start, line };
+}
+
+/** Visits each line that is neither blank nor a comment, without the blanks around it. */
+export function forEachLine(source: Source, visit: (text: string, line: number) => unknown): void {
+  const { text } = source;
+  for (let start = 0, line = 1; start < text.length; line++) {
+    const end = text.indexOf("\n", start) + 1 || text.length;
+    const whole = text.slice(start, end);
+    const first = whole.search(/\S/);
+    if (first >= 0 && !isComment(source, start, start + first, line)) visit(whole.trim(), line);
+    start = end;
+  }
 }

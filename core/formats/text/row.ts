@@ -53,6 +53,18 @@ export class Row {
     while (this.count > 0 && this.starts[this.count - 1] === this.ends[this.count - 1]) this.count--;
   }
 
+  /** Makes one field of those from `first` to `last`, with blanks between. */
+  join(first: number, last: number): void {
+    const fields = this.fields();
+    fields.splice(first, last - first + 1, fields.slice(first, last + 1).join(" "));
+    this.begin(fields.join(""), this.line);
+    let at = 0;
+    for (const field of fields) {
+      this.add(at, at + field.length);
+      at += field.length;
+    }
+  }
+
   /** Empty when the row is too short. */
   field(column: number): string {
     return column < this.count ? this.text.slice(this.starts[column], this.ends[column]) : "";
@@ -92,10 +104,10 @@ export class Row {
     return Number.isNaN(value) ? this.anyNumber(this.field(column), what) : value;
   }
 
-  weight(column: number): number {
-    const weight = this.number(column, "weight");
+  weight(column: number, what = "weight"): number {
+    const weight = this.number(column, what);
     if (weight < 0)
-      throw this.error(`the weight ${this.field(column)} is negative; weights must be 0 or more`);
+      throw this.error(`the ${what} ${this.field(column)} is negative; weights must be 0 or more`);
     return weight;
   }
 

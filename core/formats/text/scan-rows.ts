@@ -3,6 +3,10 @@ import { type Delimiter, isBlank, Row } from "./row.ts";
 import type { Source } from "./source.ts";
 
 const HASH = 35;
+/** What else starts a comment, as in KONECT's files or in C. An id may be percent-encoded, as "%20" is. */
+const OTHER_COMMENT = /%(?![\dC-F][\dA-F])|\/[/*]|(?:\*+|--)[ \t]+\p{L}[^\d\n]*$|[;!][ \t]+\p{L}[^;\n]*$/muy;
+const OTHER_COMMENT_LINES = new RegExp(`^[ \\t]*(?:${OTHER_COMMENT.source}).*`, "gmu");
+const OTHER_MARKS = new Set(Array.from("%/;!*-", (mark) => mark.charCodeAt(0)));
 /** Before a space only the usual errors count, so that a comment such as "#NOTE! in ms" stays one. */
 const SPREADSHEET_ERROR =
   /#(?:N\/A|NAME\?|(?:REF|DIV\/0|VALUE|NUM|NULL|SPILL|CALC|ERROR)!)(?![^\s,;|])|#(?:[A-Z/0]+[!?]|#{2,})(?=[,;\t|])/y;
@@ -31,8 +35,14 @@ function splitAtDelimiter(row: Row, text: string, start: number, end: number, de
   row.dropEmptyTail();
 }
 
-/** For a line from `start` with a `#` at `first`. A spreadsheet's error there must not pass for a comment. */
-function isComment(source: Source, start: number, first: number, line: number): boolean {
+/** For a line from `start` whose text begins at `first`. A spreadsheet's error there must not pass for a comment. */
+export function isComment(source: Source, start: number, first: number, line: number): boolean {
+  const code = source.text.charCodeAt(first);
+  if (code !== HASH) {
+    if (code > 59 || !OTHER_MARKS.has(code)) return false;
+    OTHER_COMMENT.lastIndex = first;
+    return OTHER_COMMENT.test(source.text);
+  }
   SPREADSHEET_ERROR.lastIndex = first;
   const error = SPREADSHEET_ERROR.exec(source.text);
   if (!error) return true;
@@ -41,7 +51,7 @@ function isComment(source: Source, start: number, first: number, line: number): 
   throw source.error(`the row starts with the spreadsheet error ${error[0]}; correct or remove it`, line);
 }
 
-/** Visits rows until `visit` returns true. Blank lines and `#` comments are skipped; quotes mean nothing. */
+/** Visits rows until `visit` returns true. Blank lines and comments are skipped; quotes mean nothing. */
 export function scanRows(source: Source, delimiter: Delimiter, visit: (row: Row) => unknown): void {
   const { text } = source;
   const row = new Row(source, delimiter);
@@ -50,7 +60,7 @@ export function scanRows(source: Source, delimiter: Delimiter, visit: (row: Row)
     const end = lineEnd < 0 ? text.length : lineEnd;
     let first = start;
     while (first < end && isBlank(text.charCodeAt(first))) first++;
-    if (text.charCodeAt(first) !== HASH || !isComment(source, start, first, line)) {
+    if (!isComment(source, start, first, line)) {
       row.begin(text, line);
       if (delimiter === " ") splitAtBlanks(row, text, first, end);
       else splitAtDelimiter(row, text, start, end, delimiter.charCodeAt(0));
@@ -115,7 +125,7 @@ export function scanTable(
     start = source.text.indexOf("\n", start) + 1 || source.text.length;
   let lastLine = firstLine - 1;
   try {
-    parse(source.text.slice(start), {
+    parse(source.text.slice(start).replace(OTHER_COMMENT_LINES, "#"), {
       ...csvOptions(delimiter),
       on_record: (record: string[], { lines }) => {
         lastLine = firstLine - 1 + lines;

@@ -1,17 +1,31 @@
 import iconv from "iconv-lite";
 import { InputError } from "../../protocol/errors.ts";
-import { gunzip, isGzipped } from "./gzip.ts";
 import { MAX_ACCENT_RUN, MAX_FILE_BYTES } from "./limits.ts";
+import { unpack } from "./packed.ts";
 
 const SNIFFED_BYTES = 1024;
 const TAR_MAGIC_OFFSET = 257;
 const ACCENT_RUN = new RegExp(`[\\p{M}\ufeff]{2,${MAX_ACCENT_RUN + 1}}`, "gu");
+const BINARY_FORMATS = [
+  ["packed with xz", "\xfd7zXZ"],
+  ["packed with Zstandard", "\x28\xb5\x2f\xfd"],
+  ["a 7z archive", "7z\xbc\xaf"],
+  ["an old Excel or Office file", "\xd0\xcf\x11\xe0"],
+  ["Parquet", "PAR1\x15"],
+  ["a NumPy array", "\x93NUMPY"],
+  ["a Python pickle", "\x80\x04\x95"],
+  ["a Python pickle", "\x80\x05\x95"],
+  ["an SQLite database", "SQLite format 3\0"],
+  ["PDF", "%PDF-"],
+];
 
 /** A file as text, with what is needed to report on it. Every reader starts from one. */
 export class Source {
   /** Without a byte-order mark, with accents composed, and with every line end as "\n". */
   readonly text: string;
   readonly warnings: string[] = [];
+  /** How it was understood, in a few words for each column or unit. */
+  readonly reading: string[] = [];
 
   constructor(
     bytes: Uint8Array,
@@ -20,9 +34,14 @@ export class Source {
     if (bytes.length > MAX_FILE_BYTES) {
       throw this.error(`the file has ${bytes.length} bytes, and the limit is ${MAX_FILE_BYTES}`);
     }
-    const plain = isGzipped(bytes) ? gunzip(bytes, (cause) => this.error(cause)) : bytes;
+    const plain = unpack(bytes, (cause) => this.error(cause));
     if (isArchive(plain))
       throw this.error("the file is binary, a zip or tar archive; take the network out, as text or CSV");
+    const binary = BINARY_FORMATS.find(([, magic]) => headOf(plain).startsWith(magic))?.[0];
+    if (binary)
+      throw this.error(
+        `the file is binary, ${binary}, which is not supported; save the network as text or CSV`,
+      );
     // BRITE's C++ edition ends its "Model" lines with a zero byte.
     const decoded = this.decode(plain);
     const text = /^topology:/i.test(decoded) ? decoded.replaceAll("\0\n", "\n") : decoded;

@@ -200,7 +200,7 @@ class TsplibReader {
 /** Gerhard Reinelt's format for travelling salesman problems: points, or a matrix. */
 export const tsplib: Format = {
   name: "tsplib",
-  hasNamedWeights: false,
+  names: "nothing",
   matches,
   read: (source) => new TsplibReader(source).read(),
 };

@@ -1,11 +1,12 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { MapBuilder } from "../../../core/formats/graphs/map-builder.ts";
+import { IdSlots } from "../../../core/formats/id-slots.ts";
+import { MapBuilder } from "../../../core/formats/maps/map-builder.ts";
 import { Source } from "../../../core/formats/text/source.ts";
 import { assertRefused, read } from "./support.ts";
 
 const refusal = (message) => (error) => error.name === "InputError" && message.test(error.message);
-const newBuilder = () => new MapBuilder(new Source(Buffer.from("graph []"), "map.gml"), undefined);
+const newBuilder = () => new MapBuilder(new Source(Buffer.from("graph []"), "map.gml"), {});
 
 test("a declared node count over the limit is refused", () => {
   const limit = /16000001.*16000000/;
@@ -17,7 +18,7 @@ test("a declared node count over the limit is refused", () => {
   );
 });
 
-// Real maps of these sizes take gigabytes, so the next two tests start the builder's counts near the limit.
+// Real maps of these sizes take gigabytes, so the next tests start the builder's counts near the limit.
 test("a map's node after the 16 millionth is refused, whether declared or only linked", () => {
   for (const mention of [
     (map) => map.addNode("extra", [], 1),
@@ -28,6 +29,25 @@ test("a map's node after the 16 millionth is refused, whether declared or only l
     builder.addLink("last", "last", [], 1);
     assert.throws(() => mention(builder), refusal(/limit of 16000000 nodes/));
   }
+});
+
+test("so is a link list's or a point list's", () => {
+  const { slotOf } = IdSlots.prototype;
+  IdSlots.prototype.slotOf = function (id) {
+    this.count ||= 15_999_998;
+    return slotOf.call(this, id);
+  };
+  try {
+    for (const text of ["a b 1\nb c 1\n", "1 2 1\n2 3 1\n", "id,x,y\na,0,0\nb,0,1\nc,0,2\n"])
+      assertRefused(text, /limit of 16000000 nodes/);
+  } finally {
+    IdSlots.prototype.slotOf = slotOf;
+  }
+});
+
+test("YAML and DOT past their limit are refused before they are parsed", () => {
+  for (const opening of ["links:\n- [a, b]\n", "graph {\n"])
+    assertRefused(`${opening}${"#".repeat(10_000_000)}`, /limit of 10000000 characters/);
 });
 
 test("a map's link after the 16 millionth is refused", () => {

@@ -2,7 +2,7 @@ import { gzipSync } from "node:zlib";
 import iconv from "iconv-lite";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { gunzip } from "../../../core/formats/text/gzip.ts";
+import { unpack } from "../../../core/formats/text/packed.ts";
 import { randomBelow, seededRandom } from "../../../core/graph/random.ts";
 import { gmlOf, MAP_LINKS, MAPS } from "./map-samples.ts";
 import { assertRefused, idsOf, linksOf, read, SAMPLES } from "./support.ts";
@@ -118,10 +118,10 @@ test("truncated, corrupt and oversized gzip is refused", () => {
     );
   }
   const large = gzipSync(Buffer.alloc(300_000, "a"));
-  const unpack = (bytes, limit) => gunzip(bytes, (cause) => new Error(cause), limit);
-  assert.is(unpack(large, 300_000).length, 300_000);
-  assert.throws(() => unpack(large, 100_000), /limit of 100000 bytes/);
-  assert.throws(() => unpack(Buffer.concat([large, packed]), 100_000), /limit of 100000 bytes/);
+  const within = (bytes, limit) => unpack(bytes, (cause) => new Error(cause), limit);
+  assert.is(within(large, 300_000).length, 300_000);
+  assert.throws(() => within(large, 100_000), /limit of 100000 bytes/);
+  assert.throws(() => within(Buffer.concat([large, packed]), 100_000), /limit of 100000 bytes/);
 });
 
 test("deep nesting, entities and endless accents are refused", () => {
@@ -163,7 +163,7 @@ test("the dialects of other writers open", () => {
   assert.equal(linksOf(read(MAPS.brite.replace("100\n", "100\0\n"))), MAP_LINKS);
   assert.equal(linksOf(read(MAPS.brite, { weight: "Delay" })), ["0 1 0.25", "1 2 0.75"]);
   assert.equal(linksOf(read(MAPS.inet.replace(/[ \t]/g, ";").replace(".", ","))), MAP_LINKS);
-  assert.equal(read(`Creator "yFiles" ${MAPS.gml}`).warnings, []);
+  assert.equal(read(`Creator "yFiles" ${MAPS.gml}`).warnings, read(MAPS.gml).warnings);
 });
 
 test.run();

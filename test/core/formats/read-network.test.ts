@@ -14,7 +14,7 @@ test("formats are told by content, and can be named", () => {
     assert.is(read(text, { fileName: "map.gr" }).format, format);
     assert.equal(read(text, { format }), read(text));
   }
-  assertRefused("a b 1\n", /no format "dot"; the formats are .*stp/, { format: "dot" });
+  assertRefused("a b 1\n", /no format "gexf"; the formats are .*stp/, { format: "gexf" });
   assertRefused(SAMPLES.stp, /no named weights/, { weight: "delay" });
 });
 

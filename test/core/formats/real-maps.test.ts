@@ -33,6 +33,20 @@ test("the daemon takes labels from a gzipped map, which it parses in a worker", 
   }
 });
 
+withData("REPETITA's delays and the Zoo's speeds come in our units", () => {
+  const rangesOf = (folder, name) => summarizeNetwork(open(folder, name));
+  for (const name of readdirSync(path.join(data, "repetita")).filter((one) => one.endsWith(".graph"))) {
+    const { format, delays, capacities } = rangesOf("repetita", name);
+    assert.ok(
+      format === "repetita" && delays.max > 0.1 && delays.max < 200 && capacities.max <= 200_000,
+      name,
+    );
+  }
+  assert.equal(rangesOf("repetita", "rf1239.graph").delays.min, 1);
+  assert.equal(rangesOf("zoo", "Geant2012.gml").capacities, rangesOf("zoo", "Geant2012.graphml").capacities);
+  assert.is(rangesOf("zoo", "Geant2012.gml").capacities.max, 10_000);
+});
+
 withData("the Zoo's files match their counts, and GML matches GraphML", () => {
   const rows = parse(readFileSync(path.join(data, "zoo/counts.csv")), { columns: true, cast: true });
   assert.ok(rows.length > 0);

@@ -1,5 +1,7 @@
 import * as assert from "uvu/assert";
 import { readNetwork } from "../../../core/formats/read-network.ts";
+import { findArc, forEachLink } from "../../../core/graph/graph.ts";
+import { attributesOfArc } from "../../../core/network/link-attributes.ts";
 
 export const read = (content, options = {}) =>
   readNetwork(Buffer.from(content), { fileName: "map.txt", ...options });
@@ -16,6 +18,28 @@ export function linksOf({ topology: { nodeCount, firstArc, arcHead, arcWeight },
     }
   }
   return links;
+}
+
+/** Each link once, as "from to weight delay capacity tags", with "-" for no limit. */
+export function attributesOf({ topology, names, attributes }) {
+  const links = [];
+  forEachLink(topology, (from, to, weight, arc) => {
+    const { delay, capacity, tags } = attributesOfArc(topology, attributes, arc);
+    assert.equal(attributesOfArc(topology, attributes, findArc(topology, to, from)), {
+      delay,
+      capacity,
+      tags,
+    });
+    links.push([names.idOf(from), names.idOf(to), weight, delay, capacity ?? "-", ...tags].join(" "));
+  });
+  return links;
+}
+
+export function assertWarns({ warnings }, pattern) {
+  assert.ok(
+    warnings.some((warning) => pattern.test(warning)),
+    `none of ${JSON.stringify(warnings)} matches ${pattern}`,
+  );
 }
 
 export const positionsOf = ({ coordinates, names }) =>

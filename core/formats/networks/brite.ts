@@ -1,14 +1,15 @@
 import { quote } from "../../network/quote.ts";
-import type { Format, NetworkParts } from "../format.ts";
+import type { Choices, Format, NetworkParts } from "../format.ts";
+import { type Attributes, MapBuilder } from "../maps/map-builder.ts";
 import { checkCount, warnOfOpenEnd } from "../text/declared-count.ts";
 import { findOpening, skipTitle } from "../text/opening.ts";
 import type { Row } from "../text/row.ts";
 import { scanRows } from "../text/scan-rows.ts";
 import type { Source } from "../text/source.ts";
-import { type Attributes, MapBuilder } from "./map-builder.ts";
 
 const OPENING = /^[ \t]*topology ?:\s*\(\s*(\d+)\s*nodes\s*[,;]\s*(\d+)\s*edges\s*\)/im;
 const LINK_ATTRIBUTES = ["length", "delay", "bandwidth"];
+const UNITS = new Map(Object.entries({ delay: "ms", bandwidth: "Mbit/s" }));
 const FIRST_ATTRIBUTE_COLUMN = 3;
 
 function addLink(map: MapBuilder, row: Row): void {
@@ -20,10 +21,10 @@ function addLink(map: MapBuilder, row: Row): void {
   map.addLink(row.id(1), row.id(2), attributes, row.line);
 }
 
-function read(source: Source, weightName?: string): NetworkParts {
+function read(source: Source, choices: Choices): NetworkParts {
   const { start, line } = skipTitle(source, OPENING, '"Topology: ( N Nodes, M Edges )"');
   const [, nodeCount, linkCount] = OPENING.exec(source.text.slice(start)) ?? [];
-  const map = new MapBuilder(source, weightName);
+  const map = new MapBuilder(source, choices, { units: UNITS });
   let section = "";
   let linkWidth = 0;
   scanRows(source, " ", (row) => {
@@ -48,7 +49,7 @@ function read(source: Source, weightName?: string): NetworkParts {
 /** The BRITE generator's output: `ID X Y ...` for nodes, `ID FROM TO LENGTH DELAY BANDWIDTH ...` for links. */
 export const brite: Format = {
   name: "brite",
-  hasNamedWeights: true,
+  names: "attributes",
   matches: (source) => findOpening(source, OPENING) >= 0,
   read,
 };

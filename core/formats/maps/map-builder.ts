@@ -1,12 +1,17 @@
 import { composed, type NodeNames } from "../../network/node-names.ts";
 import { quote } from "../../network/quote.ts";
 import type { InputError } from "../../protocol/errors.ts";
-import { MAX_NODE_COUNT, type NetworkParts } from "../format.ts";
+import type { Choices, NetworkParts } from "../format.ts";
 import { GraphBuilder } from "../graph-builder.ts";
 import { IdSlots } from "../id-slots.ts";
+import { isUnitName } from "../links/attribute-names.ts";
+import { AttributeReader, type StatedUnits } from "../links/attribute-reader.ts";
+import { nameKey } from "../links/weight-names.ts";
+import { checkWholeIds } from "../tables/whole-ids.ts";
 import { MAX_ATTRIBUTES } from "../text/limits.ts";
 import type { Row } from "../text/row.ts";
 import type { Source } from "../text/source.ts";
+import { LinkColumns } from "./link-columns.ts";
 import { LinkWeights } from "./link-weights.ts";
 import { NodePlaces } from "./node-places.ts";
 
@@ -16,24 +21,43 @@ export type Attributes = (readonly [name: string, value: string])[];
 /** A `Map` holds no more than 2 ** 24 entries. */
 const MAX_LINK_COUNT = 16_000_000;
 
+/** The Topology Zoo gives a speed three times. */
+const RESTATED_SPEED = /^Link(Speed|Label)$/;
+
+/** What a format says of all its files. */
+export interface MapTraits {
+  readonly units?: StatedUnits;
+  /** The attributes that it takes for the weight, best first. */
+  readonly weights?: readonly string[];
+  /** Whether a link may be the only mention of a node. */
+  readonly mayOmitNodes?: boolean;
+  /** Whether a link's reverse is to be expected, and so needs no warning. */
+  readonly listsBothWays?: boolean;
+}
+
 /** Makes a network of the formats that declare nodes and links with attributes. Line 0 means unknown. */
 export class MapBuilder {
   isDirected = false;
   nodeCount = 0;
-  private readonly ids = new IdSlots();
+  private readonly ids: IdSlots;
   private readonly isDeclaredBySlot: boolean[] = [];
   private readonly labelBySlot: string[] = [];
   private readonly places = new NodePlaces();
-  private readonly weights: LinkWeights;
+  private readonly columns: LinkColumns;
+  private readonly units: Map<string, string>;
+  private readonly leftOutCounts = new Map<string, number>();
   private readonly fromSlots: number[] = [];
   private readonly toSlots: number[] = [];
   private readonly linkLines: number[] = [];
 
   constructor(
     private readonly source: Source,
-    weightName: string | undefined,
+    private readonly choices: Choices,
+    private readonly traits: MapTraits = {},
   ) {
-    this.weights = new LinkWeights(source, weightName);
+    this.ids = new IdSlots(source);
+    this.columns = new LinkColumns(source, choices, traits.weights ?? []);
+    this.units = new Map(traits.units);
   }
 
   get linkCount(): number {
@@ -66,21 +90,35 @@ export class MapBuilder {
 
   addLink(from: string | undefined, to: string | undefined, attributes: Attributes, line: number): void {
     if (!from || !to) throw this.source.error(`a link has no ${from ? "target" : "source"}`, line);
-    if (this.linkCount === MAX_LINK_COUNT) {
-      throw this.source.error(`the file has more than the limit of ${MAX_LINK_COUNT} links`);
-    }
-    for (const [name, value] of attributes) this.weights.set(this.linkCount, name, value.trim());
+    this.checkLinkCount(this.linkCount + 1);
+    for (const [name, value] of attributes) this.columns.set(this.linkCount, name, value.trim());
     this.fromSlots.push(this.slotOf(from));
     this.toSlots.push(this.slotOf(to));
     this.linkLines.push(line);
   }
 
   setLinkDefault(name: string, value: string): void {
-    this.weights.setDefault(name, value.trim());
+    this.columns.setDefault(name, value.trim());
+  }
+
+  /** An attribute of the whole graph. FNSS states its units so, as "capacity_unit". */
+  setOwnAttribute(name: string, value: string): void {
+    if (isUnitName(name)) this.units.set(nameKey(name).replace(/units?$/, ""), value.trim());
+  }
+
+  /** For a link that the network should not have, with a reason such as "that are down". The `nodes` stay. */
+  leaveOut(reason: string, ...nodes: (string | undefined)[]): void {
+    this.leftOutCounts.set(reason, (this.leftOutCounts.get(reason) ?? 0) + 1);
+    for (const id of nodes) if (id) this.slotOf(id);
+  }
+
+  checkLinkCount(count: number): void {
+    if (count > MAX_LINK_COUNT)
+      throw this.source.error(`the file has more than the limit of ${MAX_LINK_COUNT} links`);
   }
 
   finish(): NetworkParts {
-    const { source, fromSlots, toSlots } = this;
+    const { source, fromSlots, toSlots, choices, traits, columns } = this;
     const { warnings } = source;
     if (this.ids.count === 0) throw source.error("the file has no nodes");
     const { names, nodeBySlot } = this.ids.finish(this.labelBySlot.some(Boolean) ? this.labelBySlot : []);
@@ -90,27 +128,43 @@ export class MapBuilder {
       const ends = `${quote(names.idOf(from[link]))} to ${quote(names.idOf(to[link]))}`;
       return source.error(`on the link from ${ends}, ${cause}`, this.linkLines[link]);
     };
-    for (let link = 0; link < from.length; link++) {
+    for (let link = 0; link < from.length && !traits.mayOmitNodes; link++) {
       const stranger = [fromSlots[link], toSlots[link]].find((slot) => !this.isDeclaredBySlot[slot]);
       if (stranger === undefined) continue;
       throw fault(link, `no node has the id ${quote(names.idOf(nodeBySlot[stranger]))}`);
     }
 
+    for (const [reason, count] of this.leftOutCounts) warnings.push(`left out the links ${reason}: ${count}`);
+
     const places = this.places.finish(nodeBySlot, warnings);
-    const { weights, choice } = this.weights.choose({ from, to }, places, fault);
+    const rule = new LinkWeights(source, columns, from.length);
+    const { weights, choice } = rule.choose(
+      { wanted: choices.weight, own: traits.weights ?? [] },
+      { from, to },
+      places,
+      fault,
+    );
+    const attributes = new AttributeReader(source, choices, columns.names, { units: this.units });
     const links = new GraphBuilder();
-    for (let link = 0; link < from.length; link++) links.add(from[link], to[link], weights[link]);
+    for (let link = 0; link < from.length; link++) {
+      links.add(from[link], to[link], weights[link]);
+      if (!attributes.isIdle)
+        attributes.readRow(
+          (name) => columns.textOf(name, link),
+          (cause) => fault(link, cause),
+        );
+    }
     if (this.isDirected) warnings.push("the file is directed, but each link is taken to run both ways");
-    const topology = links.build(names, warnings, { warnOfRepeats: !this.isDirected });
+    const parts = links.buildWith(attributes, names, warnings, !this.isDirected && !traits.listsBothWays);
+    if (choices.weight === undefined)
+      rule.warnOfUnused(choice, (name) => attributes.usedNames.includes(name) || RESTATED_SPEED.test(name));
+    checkWholeIds(names, warnings);
     warnOfUnusableLabels(names, warnings);
-    return { topology, names, coordinates: places.coordinates, weight: choice };
+    return { ...parts, names, coordinates: places.coordinates, weight: choice };
   }
 
   private slotOf(id: string): number {
     const slot = this.ids.slotOf(composed(id));
-    if (slot === MAX_NODE_COUNT) {
-      throw this.source.error(`the file has more than the limit of ${MAX_NODE_COUNT} nodes`);
-    }
     if (slot === this.labelBySlot.length) {
       this.labelBySlot.push("");
       this.isDeclaredBySlot.push(false);

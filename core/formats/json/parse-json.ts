@@ -1,7 +1,11 @@
 import { quote } from "../../network/quote.ts";
-import { MAX_JSON_VALUES, MAX_NESTING } from "./limits.ts";
-import { lineAt } from "./opening.ts";
-import type { Source } from "./source.ts";
+import { MAX_JSON_VALUES, MAX_NESTING } from "../text/limits.ts";
+import { findOpening, lineAt, skipTitle } from "../text/opening.ts";
+import type { Source } from "../text/source.ts";
+
+const OPENING = /^[ \t]*(?:(?:\[\s*)?\{\s*"[^"\n]*"\s*:|\[\s*\[\s*["\d])/m;
+/** Several formats look at a file before one reads it. */
+const valueBySource = new WeakMap<Source, unknown>();
 
 /** Python writes these, though JSON lacks them. Each stand-in has the same length, so offsets still hold. */
 const PYTHON_NUMBERS: Partial<Record<string, readonly [spelling: string, standIn: string]>> = {
@@ -49,13 +53,23 @@ function screen(source: Source, start: number): string {
   return pieces.join("") + text.slice(copied);
 }
 
-/** Parses the text from `start` on. NaN becomes the empty string. */
-export function parseJson(source: Source, start: number): unknown {
+export const isJson = (source: Source): boolean => findOpening(source, OPENING) >= 0;
+
+/** NaN becomes the empty string. */
+export function jsonOf(source: Source): unknown {
+  if (!valueBySource.has(source))
+    valueBySource.set(source, parse(source, skipTitle(source, OPENING, "a JSON object").start));
+  return valueBySource.get(source);
+}
+
+function parse(source: Source, start: number): unknown {
   const json = screen(source, start);
   try {
     return JSON.parse(json);
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
+    if (/^\{.*\}\n\{/.test(json))
+      throw source.error("this looks like JSON Lines, a format that is not supported; make it one list");
     const offset = /at position (\d+)/.exec(error.message)?.[1];
     const line = offset === undefined ? undefined : lineAt(source, start + Number(offset));
     throw source.error(`the JSON is malformed: ${quote(error.message.replace(/ in JSON at .*/, ""))}`, line);

@@ -1,11 +1,11 @@
 import { plainNumber } from "../../network/node-names.ts";
-import type { Format, NetworkParts } from "../format.ts";
+import type { Choices, Format, NetworkParts } from "../format.ts";
+import { MapBuilder } from "../maps/map-builder.ts";
 import { checkCount, warnOfOpenEnd } from "../text/declared-count.ts";
 import { findOpening, lineAt, skipTitle } from "../text/opening.ts";
 import type { Delimiter } from "../text/row.ts";
 import { scanRows } from "../text/scan-rows.ts";
 import type { Source } from "../text/source.ts";
-import { MapBuilder } from "./map-builder.ts";
 
 const FIRST_NUMBERS = /^[ \t]*\d+[ \t,;]+\d/m;
 const COUNTS = /^[ \t]*(\d+)([ \t]+|[,;] ?)(\d+)[ \t,;]*(?:\n|$)/;
@@ -53,11 +53,11 @@ function matches(source: Source): boolean {
   return orderedCount === header.nodeCount || isCutAmongNodes;
 }
 
-function read(source: Source, weightName?: string): NetworkParts {
+function read(source: Source, choices: Choices): NetworkParts {
   const header = findHeader(source);
   if (!header) throw source.error('expected "NODES LINKS" as the first row of numbers');
   skipTitle(source, FIRST_NUMBERS, '"NODES LINKS"');
-  const map = new MapBuilder(source, weightName);
+  const map = new MapBuilder(source, choices);
   scanRows(source, header.delimiter, (row) => {
     if (row.line <= header.line) return;
     if (row.count < 3) throw row.error("the row lacks fields; the file may be truncated");
@@ -76,4 +76,4 @@ function read(source: Source, weightName?: string): NetworkParts {
 }
 
 /** The Inet generator's output: `NODES LINKS`, then `ID X Y` for each node, then `FROM TO WEIGHT`. */
-export const inet: Format = { name: "inet", hasNamedWeights: true, matches, read };
+export const inet: Format = { name: "inet", names: "attributes", matches, read };
