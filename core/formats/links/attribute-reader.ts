@@ -52,6 +52,8 @@ export class AttributeReader {
   private readonly rows: RowAttributes = { delay: [], capacity: [], tags: [] };
   /** For each attribute, best first. A link takes the first that it has a value for. */
   private readonly columns: [Attribute, Column[]][];
+  /** Where semicolons part the fields, 100.000 is often a hundred thousand. */
+  private readonly mayGroupWithPoints: boolean;
 
   constructor(
     private readonly source: Source,
@@ -59,6 +61,7 @@ export class AttributeReader {
     names: readonly string[],
     { units = new Map(), delimiter = " " }: { units?: StatedUnits; delimiter?: Delimiter } = {},
   ) {
+    this.mayGroupWithPoints = delimiter === ";";
     const columnOf = (name: string, attribute: Attribute): Column => {
       const key = nameKey(lastPart(name));
       const spelling = units.get(key) ?? UNITS_OF_NAMES.get(key) ?? "";
@@ -167,6 +170,12 @@ export class AttributeReader {
     let cause = `the ${attribute} ${quote(text)} is not a ${kind}`;
     if (quantity && /^[-\u2212][0.,]*[1-9]/.test(quantity.number))
       cause = `the ${attribute} ${text} is negative`;
+    else if (
+      this.mayGroupWithPoints &&
+      attribute === "capacity" &&
+      /^[1-9]\d{0,2}\.\d\d0$/.test(quantity?.number ?? "")
+    )
+      cause = `the point in the capacity ${quote(text)} may mark decimals or thousands`;
     else if (quantity && (unit || spelling === "")) {
       try {
         const value = column.field.read(

@@ -27,6 +27,8 @@ const compare = (one: Link, other: Link): number =>
 
 /** Equal rows pair first, and the rest in order of weight, so that the order of the file does not matter. */
 function pairUp(forward: Link[], backward: Link[], onPair: (one: Link, other: Link) => Link): Link[] {
+  if (forward.length === 0 || backward.length === 0) return forward.length > 0 ? forward : backward;
+  if (forward.length + backward.length === 2) return [onPair(forward[0], backward[0])];
   const links: Link[] = [];
   const [ones, others]: Link[][] = [[], []];
   forward.sort(compare);

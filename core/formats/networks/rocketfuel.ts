@@ -5,7 +5,7 @@ import { findOpening, forEachLine, skipTitle } from "../text/opening.ts";
 import type { Source } from "../text/source.ts";
 
 const OPENING = /^[ \t]*(?:\d+[ \t]+@\S*[ \t][^\n]{0,100}->|-\d+[ \t]+=\S+[ \t]+r\d)/m;
-const ROUTER = /^(\d+)\s+@[^>]*?\(\d+\)[^>]*->([^=]*)=(\S*?)!?(?:\s+r\d+)?$/;
+const ROUTER = /^(\d+)\s+@[^>]*->([^=]*)=(\S*?)!?(?:\s+r\d+)?$/;
 const OUTSIDER = /^-\d+\s+=/;
 
 function read(source: Source, choices: Choices): NetworkParts {

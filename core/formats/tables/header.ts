@@ -23,6 +23,9 @@ const MEASUREMENT = new RegExp(
 );
 const SPEED = /^(?:link)?(?:speed|bandwidth|capacity)/;
 
+/** A wider header must have known words, since pairing headings up takes time. */
+const MAX_GUESSED_WIDTH = 100;
+
 type ColumnRole = keyof typeof HEADINGS;
 type Fields = readonly string[];
 
@@ -81,7 +84,7 @@ function hasKnownWords(fields: Fields, next: Fields | undefined): boolean {
 
 /** "node1" and "node7" are of one kind, as are "a" and "c". */
 const kindOf = (name: string): string =>
-  isNumeric(name) ? "\n" : name.replace(/(\d+|(?<!\p{L})\p{L})$/u, "");
+  isNumeric(name) ? "\n" : name.replace(/((?<!\d)\d+|(?<!\p{L})\p{L})$/u, "");
 
 /** Whether the rows below show that the first two fields are nodes. */
 function namesNodes(fields: Fields, below: readonly Fields[]): boolean {
@@ -115,7 +118,14 @@ export function headerSign(
       ? null
       : "words";
   const width = below[0]?.length ?? 0;
-  if (hasNumber || width < 2 || width > fields.length || below[0].join() === fields.join()) return null;
+  if (
+    hasNumber ||
+    width < 2 ||
+    width > fields.length ||
+    width > MAX_GUESSED_WIDTH ||
+    below[0].join() === fields.join()
+  )
+    return null;
   const hasAttribute = fields.slice(2).some(isAttributeName);
   if (!hasAttribute && namesNodes(fields, below)) return null;
   if (endPairs(fields).length > 0) return "ends";

@@ -18,7 +18,7 @@ import { findWeightColumn, isMeasurement } from "./header.ts";
 import { isMissingMark, Measurements } from "./measurements.ts";
 import { readNodeComments } from "./node-comments.ts";
 import { forEachRow, sniffTable, type Table } from "./table.ts";
-import { asWhole, checkWholeIds } from "./whole-ids.ts";
+import { asWhole, checkWholeIds, warnOfStrayId } from "./whole-ids.ts";
 
 const MIN_ROWS_TO_SUSPECT_POINTS = 3;
 const DELIMITER_NAMES = { " ": "blanks", "\t": "tabs", ",": "commas", ";": "semicolons", "|": "bars" };
@@ -169,6 +169,7 @@ function read(source: Source, given: Choices, isKnownMeasured: boolean): Network
   let { names, nodeBySlot } = ids.finish();
   if (checkWholeIds(names, source.warnings, !source.text.startsWith("#steinerd ")))
     ({ names, nodeBySlot } = ids.finishAs(asWhole));
+  warnOfStrayId(names, source.warnings);
   links.renumber(nodeBySlot);
   const [from, to] = ends.map((end) =>
     columnNumber(headings[end] ?? "1") < 0 ? quote(headings[end]) : `column ${end + 1}`,

@@ -12,6 +12,7 @@ import { type HeaderSign, hasPosition, headerSign } from "./header.ts";
 export const DELIMITERS: readonly Delimiter[] = ["\t", ";", ",", "|", " "];
 const SAMPLE_ROWS = 50;
 const MAX_SAMPLED_COLUMNS = 1000;
+const MAX_LOOSE_FIELDS = 100;
 
 /** Rows and columns, with or without a header. */
 export interface Table {
@@ -48,7 +49,7 @@ function looksLikeData(fields: readonly string[], width: number): boolean {
 
 /** Makes one field of "250 us", and of "delay (us)". */
 function joinLooseUnits(row: Row): void {
-  for (let column = 2; column + 1 < row.count; column++) {
+  for (let column = 2; column + 1 < row.count && row.count < MAX_LOOSE_FIELDS; column++) {
     const next = row.field(column + 1);
     if (isNumeric(row.field(column)) ? isUnit(next) : /^[([].+[)\]]$/.test(next))
       row.join(column, column + 1);

@@ -1,5 +1,5 @@
 // pandas writes a column of whole numbers as 1.0, 2.0 once it has had a gap, and leaves the other as 1, 2.
-import type { NodeNames } from "../../network/node-names.ts";
+import { type NodeNames, plainNumber } from "../../network/node-names.ts";
 import { quote } from "../../network/quote.ts";
 
 const DECIMAL = /^(\d+)[.,](\d+)$/;
@@ -27,4 +27,12 @@ export function checkWholeIds(names: NodeNames, warnings: string[], mayMerge = f
       : `the ids ${both} are two nodes; if they are one, spell them alike`,
   );
   return isMerged;
+}
+
+/** A gap in such a column may also be written as "NaN", or a number as "1E+03". */
+export function warnOfStrayId({ listedIds }: NodeNames, warnings: string[]): void {
+  // Numbers are listed first.
+  const [number, last] = listedIds.slice(-2);
+  if (listedIds.length > 4 && plainNumber(number) >= 0 && plainNumber(last) < 0)
+    warnings.push(`${quote(last)} is the only id that is no whole number; it is a node of its own`);
 }

@@ -109,6 +109,13 @@ test("a bad value is an error with its line if a flag named the column, and abse
   });
 });
 
+test("a capacity whose marks may group thousands is not guessed", () => {
+  for (const text of ["from;to;cost;bw\na;b;1,5;100.000\n", 'from,to,cost,bw\na,b,1.5,"100,000"\n']) {
+    assert.equal(attributesOf(read(text)), ["a b 1.5 1.5 -"]);
+    assertWarns(read(text), /may mark decimals or thousands/);
+  }
+});
+
 test("a unit in a value converts a weight, and one in a heading does not", () => {
   for (const text of [
     "from,to,delay\na,b,250 us\nb,c,1.5ms\n",

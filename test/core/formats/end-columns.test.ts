@@ -187,6 +187,7 @@ test("1 and 1.0 are one node, with a word, unless other ids have fractions", () 
   const named = read("from,to\n1,1.0\n1,1.1\n");
   assert.equal(idsOf(named), ["1", "1.0", "1.1"]);
   assertWarns(named, /"1" and "1\.0" are two nodes/);
+  assertWarns(read(`${three("from,to,cost")}NaN,4,1\n`), /"NaN" is the only id that is no whole number/);
   assertWarns(read("id,x,y\n1,0,0\n1.0,2,2\n"), /are two nodes/);
   assert.equal(idsOf(read("from,to\n1.0,2.0\n")), ["1.0", "2.0"]);
 });
