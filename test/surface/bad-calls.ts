@@ -134,6 +134,8 @@ export function callTable(L, C, { open, url, live }) {
         "options.fileName": ANY,
         "options.format": "undefined",
         "options.weight": "undefined",
+        "options.delay": "undefined",
+        "options.fromColumn": "undefined",
         "options.coordinates": FALSY,
       },
     ),

@@ -36,7 +36,7 @@ const STRINGS = {
   "keyof L.Network": "topology names format warnings isMatrix",
   "keyof L.Network['topology'] & string": "kind nodeCount",
   "keyof L.Network['names']": "idOf labelOf find resolve",
-  "keyof L.ReadOptions": "fileName format weight coordinates",
+  "keyof L.ReadOptions": "fileName format weight delay capacity tags fromColumn toColumn coordinates",
   "keyof L.TreeOptions": "slack",
   "keyof L.SolveOptions": "polish shouldStop",
   "keyof L.LinkChanges": "added removed",
