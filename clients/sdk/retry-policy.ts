@@ -25,6 +25,7 @@ export const REPEAT_SAFETY: Readonly<Record<MethodName, RepeatSafety>> = {
   "access.info": "read",
   "network.info": "read",
   "network.changes": "read",
+  "network.links": "read",
   "network.map": "read",
   "network.nodes": "read",
   "solve.tree": "read",

@@ -19,14 +19,15 @@ interface MemberDelay {
 export function* listDelays(tree: AnyTree, names: NodeNames, live: Metric | Graph): Pausing<MemberDelay[]> {
   const source = requireSource(tree);
   const rooted = yield* rootTree(tree, source);
-  const from = names.resolve(source);
+  const from = names.find(source);
   const paths = "firstArc" in live ? new Dijkstra(live) : live;
-  if (paths instanceof Dijkstra) paths.start([from]);
+  if (paths instanceof Dijkstra) paths.start(from < 0 ? [] : [from]);
   const delays: MemberDelay[] = [];
   for (const node of tree.members) {
     const to = names.find(node);
     let shortest = Infinity;
-    if (to >= 0) shortest = paths instanceof Dijkstra ? yield* searchOn(paths, to) : paths.distance(from, to);
+    if (from >= 0 && to >= 0)
+      shortest = paths instanceof Dijkstra ? yield* searchOn(paths, to) : paths.distance(from, to);
     const treeDistance = rooted.get(node)?.distance ?? null;
     delays.push({ node, treeDistance, shortestDistance: shortest === Infinity ? null : shortest });
     yield;

@@ -1,5 +1,3 @@
-import type { Graph } from "../graph/topology.ts";
-
 /** What a graph's links have beside their weights, by arc, and the same both ways. Null where no link has it. */
 export interface LinkAttributes {
   /** In milliseconds, one way. NaN where the file gives none. */
@@ -11,21 +9,18 @@ export interface LinkAttributes {
 }
 
 export interface AttributesOfLink {
-  readonly delay: number;
+  /** Null where the file gives none. The link then takes its weight for that. */
+  readonly delay: number | null;
   readonly capacity: number | null;
   readonly tags: readonly string[];
 }
 
-/** A link that the file gave no delay takes its weight for that. */
-export function attributesOfArc(
-  graph: Graph,
-  attributes: LinkAttributes | undefined,
-  arc: number,
-): AttributesOfLink {
+/** An arc of -1 has none. */
+export function attributesOfArc(attributes: LinkAttributes | undefined, arc: number): AttributesOfLink {
   const delay = attributes?.delay?.[arc] ?? Number.NaN;
   const capacity = attributes?.capacity?.[arc] ?? Infinity;
   return {
-    delay: Number.isNaN(delay) ? graph.arcWeight[arc] : delay,
+    delay: Number.isNaN(delay) ? null : delay,
     capacity: capacity === Infinity ? null : capacity,
     tags: attributes?.tags?.get(arc) ?? [],
   };

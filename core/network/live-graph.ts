@@ -1,54 +1,85 @@
 import { Dijkstra } from "../graph/dijkstra.ts";
-import { buildGraph, componentsOf, findArc, forEachLink } from "../graph/graph.ts";
-import type { Graph, NodeLink } from "../graph/topology.ts";
+import { componentsOf, findArc } from "../graph/graph.ts";
+import type { Graph } from "../graph/topology.ts";
 
-/** A graph as it stands after link changes. Building one takes linear time, and it needs no index. */
+/** Above every node number. */
+const PAIR_BASE = 2 ** 25;
+
+/** One number for a link, the same in both directions. */
+export const pairOf = (from: number, to: number): number =>
+  from < to ? to * PAIR_BASE + from : from * PAIR_BASE + to;
+
+export const endsOf = (pair: number): [from: number, to: number] => [
+  pair % PAIR_BASE,
+  Math.floor(pair / PAIR_BASE),
+];
+
+interface ByPair<Value> {
+  readonly size: number;
+  get(pair: number): Value | undefined;
+  keys(): Iterable<number>;
+}
+
+/** Links that work, but that trees should keep off. */
+export interface ShunnedLinks {
+  /** How many of the link and its two ends are drained. */
+  readonly drained: ByPair<number>;
+  /** Those that have only just changed. One that got better is to be offered later, and one that flaps is a last resort. */
+  readonly restless: ByPair<{ readonly isOffered: boolean; readonly isFlapping: boolean }>;
+}
+
+const NONE: ShunnedLinks = { drained: new Map(), restless: new Map() };
+
+/** The links that work at one time. It needs no index, and works out what it can only when asked. */
 export class LiveGraph {
-  readonly graph: Graph;
-  /** Equal exactly for nodes that live links connect. */
-  readonly componentOf: Int32Array;
-  private readonly search: Dijkstra;
+  private components: Int32Array | null = null;
+  private search: Dijkstra | null = null;
 
-  /** An override replaces or adds a link, and a weight of Infinity takes it down. No link may have two. */
-  constructor(base: Graph, overrides: Iterable<NodeLink>) {
-    this.graph = withOverrides(base, [...overrides]);
-    this.componentOf = componentsOf(this.graph);
-    this.search = new Dijkstra(this.graph);
+  constructor(
+    readonly graph: Graph,
+    readonly shunned = NONE,
+  ) {}
+
+  /** Equal exactly for nodes that live links connect. */
+  get componentOf(): Int32Array {
+    this.components ??= componentsOf(this.graph);
+    return this.components;
   }
 
-  /** Infinity when there is no such link, or it is down. */
+  /** Infinity when there is no such link or node, or it is down. */
   weightOf(from: number, to: number): number {
-    const arc = findArc(this.graph, from, to);
+    const arc = from < this.graph.nodeCount ? findArc(this.graph, from, to) : -1;
     return arc < 0 ? Infinity : this.graph.arcWeight[arc];
   }
 
-  /** The shortest path between any source and any goal, goal first. Throws when there is none. */
+  /** How many reasons there are to use a link only as a last resort. */
+  tollOf(from: number, to: number): number {
+    const { drained, restless } = this.shunned;
+    const pair = pairOf(from, to);
+    return (drained.get(pair) ?? 0) + (restless.get(pair)?.isFlapping ? 1 : 0);
+  }
+
+  /** Of the paths of least toll between any source and any goal the shortest, goal first. Throws when there is none. */
   pathToNearest(sources: readonly number[], isGoal: (node: number) => boolean): number[] {
+    this.search ??= new Dijkstra(this.withTolls());
     const path = this.search.pathFrom(this.search.run(sources, isGoal));
     if (path.length === 0) throw new RangeError(`node number ${sources[0]} has no path to the members`);
     return path;
   }
-}
 
-function withOverrides(base: Graph, overrides: readonly NodeLink[]): Graph {
-  if (overrides.length === 0) return base;
-  const { nodeCount, arcHead } = base;
-  const replacedArcs = new Uint8Array(arcHead.length);
-  const most = arcHead.length / 2 + overrides.length;
-  const [from, to, weight] = [new Int32Array(most), new Int32Array(most), new Float64Array(most)];
-  let count = 0;
-  function add(first: number, second: number, linkWeight: number): void {
-    from[count] = first;
-    to[count] = second;
-    weight[count++] = linkWeight;
+  private withTolls(): Graph {
+    const { graph, shunned } = this;
+    const tolled = [...new Set([...shunned.drained.keys(), ...shunned.restless.keys()])]
+      .map(endsOf)
+      .filter(([from, to]) => this.tollOf(from, to) > 0 && this.weightOf(from, to) < Infinity);
+    if (tolled.length === 0) return graph;
+    const dearerThanAnyPath = graph.arcWeight.reduce((sum, weight) => sum + weight, 0) || 1;
+    const arcWeight = graph.arcWeight.slice();
+    for (const [from, to] of tolled) {
+      const price = this.tollOf(from, to) * dearerThanAnyPath;
+      arcWeight[findArc(graph, from, to)] += price;
+      arcWeight[findArc(graph, to, from)] += price;
+    }
+    return { ...graph, arcWeight };
   }
-  for (const [first, second, linkWeight] of overrides) {
-    const arc = findArc(base, Math.min(first, second), Math.max(first, second));
-    if (arc >= 0) replacedArcs[arc] = 1;
-    if (linkWeight < Infinity) add(first, second, linkWeight);
-  }
-  forEachLink(base, (first, second, linkWeight, arc) => {
-    if (!replacedArcs[arc]) add(first, second, linkWeight);
-  });
-  return buildGraph(nodeCount, { from: from.subarray(0, count), to, weight });
 }

@@ -13,9 +13,19 @@ export interface NumberedIds {
 export interface NamesData {
   readonly ids: readonly string[] | NumberedIds;
   readonly labels: readonly string[];
+  /** Of a `ChangedNames`. */
+  readonly changed?: readonly NamedNode[];
 }
 
-const SUGGESTION_COUNT = 3;
+/** A node that was added, removed or given a label since the file was read. */
+export interface NamedNode {
+  readonly node: number;
+  readonly id: string;
+  readonly label: string | null;
+  readonly isRemoved: boolean;
+}
+
+export const SUGGESTION_COUNT = 3;
 const MAX_LISTED_NAMESAKES = 10;
 /** Composing a long run of accents takes quadratic time. */
 const MAX_COMPOSED_LENGTH = 1024;
@@ -104,15 +114,24 @@ export class NodeNames {
   resolve(name: string): number {
     const node = this.find(name);
     if (node >= 0) return node;
-    const namesakes = this.labelIndex.nodesOf(composed(name), MAX_LISTED_NAMESAKES + 1);
+    const namesakes = this.nodesLabelled(composed(name), MAX_LISTED_NAMESAKES + 1);
     if (namesakes.length === 1) return namesakes[0];
     if (namesakes.length > 1) throw this.ambiguity(name, namesakes);
+    throw this.unknown(name);
+  }
+
+  unknown(name: string): SteinerError {
     const suggestions = this.suggest(name);
-    throw new SteinerError(
+    return new SteinerError(
       "UNKNOWN_NODE",
       `the network has no node ${quote(name)}; ${this.advice(suggestions)}`,
       { node: name, suggestions },
     );
+  }
+
+  /** The first `limit` of them. */
+  nodesLabelled(label: string, limit: number): number[] {
+    return this.labelIndex.nodesOf(label, limit);
   }
 
   private ambiguity(label: string, namesakes: readonly number[]): SteinerError {
@@ -125,7 +144,7 @@ export class NodeNames {
     );
   }
 
-  private suggest(name: string): string[] {
+  suggest(name: string): string[] {
     // A number is more likely a wrong id than a slip for a short label.
     const labels = plainNumber(name) >= 0 ? [] : nearestNames(name, this.labelIndex.sorted, SUGGESTION_COUNT);
     if (!this.ids) return labels.length > 0 ? labels : this.nearestNumber(name);
@@ -139,7 +158,8 @@ export class NodeNames {
     return [this.idOf(Math.max(0, Math.min(this.count - 1, Number(digits[0]) - this.first)))];
   }
 
-  private advice(suggestions: readonly string[]): string {
+  advice(suggestions: readonly string[]): string {
+    if (this.count === 0) return "it has none yet, so add the node first";
     const question = `did you mean ${suggestions.map(quote).join(" or ")}?`;
     if (this.ids) {
       if (suggestions.length > 0) return question;

@@ -59,7 +59,11 @@ export function summarizeNetwork({
     reading: reading ?? null,
     delays:
       kind === "graph"
-        ? rangeOf(attributes?.delay?.map((_, arc) => attributesOfArc(topology, attributes, arc).delay))
+        ? rangeOf(
+            attributes?.delay?.map(
+              (_, arc) => attributesOfArc(attributes, arc).delay ?? topology.arcWeight[arc],
+            ),
+          )
         : null,
     capacities: rangeOf(attributes?.capacity?.filter(Number.isFinite)),
     tags: [...new Set([...(attributes?.tags?.values() ?? [])].flat())].sort(),

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { controllerMethods } from "./controller-methods.ts";
 import { feedMethods, groupPrefix } from "./feed-methods.ts";
 import { mapMethods } from "./map-methods.ts";
-import { nodeMethods } from "./node-methods.ts";
+import { networkMethods } from "./network-methods.ts";
 import { ROLES, type Role } from "./roles.ts";
 import * as schemas from "./schemas.ts";
 import { solveMethods } from "./solve-methods.ts";
@@ -11,6 +11,10 @@ const group = schemas.name.describe("The group's name");
 const nodes = schemas.nodeIds;
 const holder = schemas.name.optional().describe("Who holds the nodes; a node stays until all holders leave");
 const key = schemas.name.optional().describe("Makes a retry of this request safe for five minutes");
+const allowUnreachable = z
+  .boolean()
+  .optional()
+  .describe("A node that cannot be served now becomes a member, and waits in `unreachable`");
 const nothing = z.object({});
 
 interface Method {
@@ -42,6 +46,7 @@ export const methods = {
       holder,
       ttlMs: z.int().positive().optional().describe("Ends the hold unless a join renews it in time"),
       key,
+      allowUnreachable,
     }),
     result: schemas.writeResult,
   },
@@ -61,6 +66,7 @@ export const methods = {
       source: schemas.nodeId.nullable().optional().describe("The new source, or null for none"),
       holder,
       key,
+      allowUnreachable,
     }),
     result: schemas.writeResult,
   },
@@ -110,36 +116,7 @@ export const methods = {
     result: z.object({ points: z.array(schemas.historyPoint) }),
   },
   ...controllerMethods,
-  "network.info": {
-    summary: "Describe the network and its index",
-    role: "read",
-    params: z.strictObject({}),
-    result: z.object({
-      kind: z.enum(["graph", "points"]),
-      format: z.string(),
-      nodeCount: schemas.count,
-      linkCount: schemas.count.describe("0 for points, any two of which may be linked"),
-      componentCount: schemas.count,
-      warnings: z.array(z.string()),
-      indexBytes: schemas.count,
-      revision: schemas.revision,
-    }),
-  },
-  "network.update": {
-    summary: "Take links down, bring them up, change their weights or add new ones",
-    role: "admin",
-    params: z.strictObject({ links: z.array(schemas.linkUpdate) }),
-    result: z.object({
-      revision: schemas.revision,
-      affected: z.array(z.string()).describe("The groups that used a changed link or regained a member"),
-    }),
-  },
-  "network.changes": {
-    summary: "List the links that now differ from the network's file",
-    role: "read",
-    params: z.strictObject({}),
-    result: z.object({ revision: schemas.revision, links: z.array(schemas.changedLink) }),
-  },
+  ...networkMethods,
   "access.info": {
     summary: "Tell the caller what its token allows",
     role: "read",
@@ -150,7 +127,6 @@ export const methods = {
     }),
   },
   ...mapMethods,
-  ...nodeMethods,
   "rpc.discover": {
     summary: "Describe every method, notification and error as an OpenRPC document",
     role: "read",

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { Diff, GroupSummary, HistoryPoint, Link, Position, Tree, WriteResult } from "./messages.ts";
 
-const LONE_SURROGATE = /\p{Surrogate}/u;
+export const LONE_SURROGATE = /\p{Surrogate}/u;
 
 /** Two names that differ only in a lone surrogate would become one in UTF-8, and so in a store. */
 export const name = z
@@ -88,24 +88,9 @@ export const historyPoint = z.object({
   linkChanges: count,
 }) satisfies z.ZodType<HistoryPoint>;
 
-export const revision = count.describe("How many updates have changed the network's links");
+export const revision = count.describe("How many updates have changed the network");
 
 /** As in files: no sum of such weights overflows. */
 const MAX_WEIGHT = 1e100;
 
 export const weight = z.number().nonnegative().max(MAX_WEIGHT);
-
-export const linkUpdate = z.strictObject({
-  from: nodeId,
-  to: nodeId,
-  weight: weight.optional().describe("Needed for a new link; a link that is down stays down"),
-  down: z.boolean().optional().describe("False brings the link up at the weight it last had"),
-});
-
-export const changedLink = z.object({
-  from: z.string(),
-  to: z.string(),
-  weight: z.number().describe("For a link that is down, the weight at which it will come up"),
-  down: z.boolean(),
-  fileWeight: z.number().nullable().describe("Null for a link that the file does not have"),
-});

@@ -7,8 +7,7 @@ import { ShortestPathTree } from "./baselines/shortest-path-tree.ts";
 import type { Outcome } from "./tally.ts";
 import type { MemberEvent } from "./workload.ts";
 
-/** The baselines neither adopt nor improve. */
-type LocalTree = Omit<TreeKeeper, "adopt" | "improve">;
+type LocalTree = Pick<TreeKeeper, "cost" | "join" | "leave" | "takeChanges">;
 
 export const BASELINES = ["attach-and-prune", "shortest-path-tree", "recompute"] as const;
 export type Baseline = (typeof BASELINES)[number];

@@ -1,16 +1,16 @@
 import { isNodeNumber } from "../graph/node-number.ts";
-import { eachOf, type Pausing, withoutPauses } from "../graph/pausing.ts";
+import { type Pausing, withoutPauses } from "../graph/pausing.ts";
 import type { NodeLink } from "../graph/topology.ts";
 import type { NetworkIndex } from "../index/network-index.ts";
-import { Anchor } from "./forest/anchor.ts";
+import type { Anchor } from "./forest/anchor.ts";
 import { AnchorForest } from "./forest/anchor-forest.ts";
-import { splitIntoRoutes } from "./forest/routes.ts";
+import { forestOf } from "./forest/routes.ts";
 import type { LinkChanges } from "./link-journal.ts";
 import { Repair } from "./moves/repair.ts";
 import { savingTest } from "./slack.ts";
 import { Bands } from "./sweeps/bands.ts";
 import { sweepLevel } from "./sweeps/sweep.ts";
-import type { Improving, LiveLinks, StoredTree, TreeKeeper } from "./tree-keeper.ts";
+import type { StoredTree } from "./tree-keeper.ts";
 
 export const DEFAULT_SLACK = 0.01;
 
@@ -22,39 +22,43 @@ export interface TreeOptions {
 }
 
 /** A cheap Steiner tree over a changing set of members. The same calls always give the same tree. */
-export class DynamicTree implements TreeKeeper {
+export class DynamicTree {
   private readonly bands: Bands;
   private readonly forest: AnchorForest;
   private readonly repair: Repair;
 
-  constructor(index: NetworkIndex, { slack = DEFAULT_SLACK }: TreeOptions = {}) {
-    this.bands = new Bands(index);
-    this.forest = new AnchorForest(index, this.bands);
+  /** `ranked` is a forest that is ranked on the index, and its observer. */
+  constructor(
+    index: NetworkIndex,
+    { slack = DEFAULT_SLACK }: TreeOptions = {},
+    ranked?: { readonly forest: AnchorForest; readonly bands: Bands },
+  ) {
+    this.bands = ranked?.bands ?? new Bands(index);
+    this.forest = ranked?.forest ?? new AnchorForest();
+    if (!ranked) withoutPauses(this.forest.rankOn(index, this.bands));
     this.repair = new Repair(this.forest, savingTest(slack));
   }
 
-  /**
-   * Continues from exactly these links, which must be a tree whose leaves are members. Nothing else needs
-   * storing: the first update afterwards sweeps every level that matters.
-   */
+  /** Continues from exactly these links, which must be a tree whose leaves are members. */
   static restore(index: NetworkIndex, stored: StoredTree, options?: TreeOptions): DynamicTree {
-    return withoutPauses(DynamicTree.restoreWithPauses(index, stored, options));
+    const tree = withoutPauses(DynamicTree.over(withoutPauses(forestOf(stored)), index, options));
+    if (!tree) throw new RangeError("the links are not those of the network");
+    return tree;
   }
 
-  static *restoreWithPauses(
+  /**
+   * Takes up a forest that is one tree, or gives null when the index lacks part of it. It needs no history: the
+   * first update afterwards sweeps every level that matters.
+   */
+  static *over(
+    forest: AnchorForest,
     index: NetworkIndex,
-    stored: StoredTree,
     options?: TreeOptions,
-  ): Pausing<DynamicTree> {
-    const tree = new DynamicTree(index, options);
-    const { forest, bands } = tree;
-    yield* eachOf(stored.members, (node) => tree.has(node) || tree.enrol(node));
-    yield* eachOf(yield* splitIntoRoutes(stored.members, stored.links), (route) => forest.addRoute(route));
-    forest.journal.forget();
-    forest.tidy();
-    forest.changed = [];
+  ): Pausing<DynamicTree | null> {
+    const bands = new Bands(index);
+    yield* forest.rankOn(index, bands);
     bands.markAllOverdue();
-    return tree;
+    return forest.isRanked ? new DynamicTree(index, options, { forest, bands }) : null;
   }
 
   get memberCount(): number {
@@ -72,8 +76,7 @@ export class DynamicTree implements TreeKeeper {
   }
 
   has(node: number): boolean {
-    const place = this.forest.placeOf(node);
-    return place instanceof Anchor && place.isMember;
+    return this.forest.hasMember(node);
   }
 
   members(): number[] {
@@ -109,7 +112,7 @@ export class DynamicTree implements TreeKeeper {
       throw new RangeError(`node number ${node} has no path to the members`);
     }
     const isOnTree = other === null || forest.placeOf(node) !== undefined;
-    const member = this.enrol(node);
+    const member = forest.admit(node);
     if (!isOnTree) this.repair.attach(member);
     this.settle();
   }
@@ -117,21 +120,21 @@ export class DynamicTree implements TreeKeeper {
   /** Does nothing for a node that is no member. */
   leave(node: number): void {
     if (!this.has(node)) return;
-    const member = this.forest.anchorAt(node);
-    this.bands.memberLeft(member);
-    this.repair.detach(member);
+    this.repair.detach(this.forest.anchorAt(node));
     this.settle();
   }
 
-  adopt({ index }: LiveLinks): boolean {
-    return index === this.forest.index;
+  /** Does the rest of a join, for a member that was attached by other means. */
+  welcome(member: Anchor): void {
+    this.repair.offerAround(member);
+    this.settle();
   }
 
   /**
    * Looks again at every anchor, for a tree that was made on other distances. It never raises the cost, and
-   * yields after each small step, where members may join and leave.
+   * pauses after each small step.
    */
-  *improve(): Improving {
+  *improve(): Pausing {
     const { anchors } = this.forest;
     for (let pass = 0, hasGained = true; pass < MOST_IMPROVING_PASSES && hasGained; pass++) {
       hasGained = false;
@@ -140,16 +143,9 @@ export class DynamicTree implements TreeKeeper {
         this.repair.revisit(anchor);
         this.settle();
         hasGained ||= this.cost < before;
-        yield true;
+        yield;
       }
     }
-  }
-
-  private enrol(node: number): Anchor {
-    const member = this.forest.anchorAt(node);
-    member.isMember = true;
-    this.bands.memberJoined(member);
-    return member;
   }
 
   private settle(): void {

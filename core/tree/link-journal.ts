@@ -1,7 +1,7 @@
 import { ExactSum } from "../graph/exact-sum.ts";
 import type { NodeLink } from "../graph/topology.ts";
 
-/** The net change of a tree's links. No link is in both lists. */
+/** The net change of a tree's links. Only a link whose weight changed is in both lists. */
 export interface LinkChanges {
   added: NodeLink[];
   removed: NodeLink[];
@@ -56,10 +56,13 @@ export class LinkJournal {
     const size = 1 << bits;
     const slots = size <= sharedSlots.length ? sharedSlots.fill(0, 0, size) : new Int32Array(size);
     for (let at = 0; at < entries.length; at += STRIDE) {
-      const [low, high] = [entries[at], entries[at + 1]];
+      const [low, high, weight] = [entries[at], entries[at + 1], entries[at + 2]];
       let slot = Math.imul(Math.imul(low, 0x85ebca6b) + high, 0x9e3779b1) >>> (32 - bits);
       let first = slots[slot] - 1;
-      while (first >= 0 && (entries[first] !== low || entries[first + 1] !== high)) {
+      while (
+        first >= 0 &&
+        (entries[first] !== low || entries[first + 1] !== high || entries[first + 2] !== weight)
+      ) {
         slot = (slot + 1) & (size - 1);
         first = slots[slot] - 1;
       }

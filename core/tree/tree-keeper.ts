@@ -1,28 +1,39 @@
+import type { Pausing } from "../graph/pausing.ts";
 import type { NodeLink } from "../graph/topology.ts";
 import type { NetworkIndex } from "../index/network-index.ts";
 import type { LiveGraph } from "../network/live-graph.ts";
+import type { Edge } from "./forest/anchor.ts";
 import type { LinkChanges } from "./link-journal.ts";
 
 /** The links as they are at one time. */
 export interface LiveLinks {
   /** Of exactly these links, or null until one is built. */
   readonly index: NetworkIndex | null;
+  /** Whether no link is shunned. */
+  readonly isCalm: boolean;
   readonly liveGraph: LiveGraph;
 }
-
-/** Work that pauses now and then. Where it yields true, the keeper may be used and changed before it goes on. */
-export type Improving = Generator<true | undefined, void, void>;
 
 /** Keeps a tree over a changing set of members, whose leaves are all members. */
 export interface TreeKeeper {
   readonly cost: number;
+  /** The index that guides it, which may be of earlier links. */
+  readonly guide: NetworkIndex | null;
   join(node: number): void;
   leave(node: number): void;
-  /** Goes on with changed links, which still have the tree. False when these call for another keeper. */
-  adopt(links: LiveLinks): boolean;
-  /** Never raises the cost. `indexed` are the latest links that have an index, which may be earlier ones. */
-  improve(indexed: LiveLinks & { readonly index: NetworkIndex }): Improving;
-  /** The net change of the links since the last call. */
+  /** Goes on with changed links, in constant time. If they may lack part of the tree, `mend` must follow. */
+  adopt(links: LiveLinks): void;
+  /** Fits the tree to the links, and to other members if given, with little change. */
+  mend(members: readonly number[] | null): Pausing;
+  /** Leaves what is drained, where there is another way. The tree may still branch at the drained node `exempt`. */
+  evacuate(exempt: number): Pausing;
+  /** Takes another guide, or none if the index lacks part of the tree. */
+  guideBy(index: NetworkIndex): Pausing;
+  dropGuide(): void;
+  /** Needs a guide. It never raises the cost, and adds no shunned link. Gives the restless ones that it wanted. */
+  improve(): Pausing<number[]>;
+  edges(): Pausing<readonly Edge[]>;
+  /** The net change of the links since the last call. A link whose weight changed is in both lists. */
   takeChanges(): LinkChanges;
 }
 

@@ -5,8 +5,9 @@ export const LIMIT_FLAGS = {
   maxBatchLength: [10_000, "the most requests in a batch"],
   maxBatchReplyBytes: [64 * 2 ** 20, "the most that a batch's reads may return together"],
   /** In UTF-16 code units. */
-  maxNameLength: [1024, "the longest group name, holder or key"],
+  maxNameLength: [1024, "the longest group name, holder or key, or id, label or tag in network.update"],
   maxGroups: [100_000, "the most groups"],
+  maxAddedNodes: [100_000, "the most nodes beside those of the network's file"],
   maxMetricGroups: [1000, "the most groups with series of their own in /metrics"],
   maxSubscriptions: [100_000, "the most subscriptions on a connection"],
   /** WebSocket and HTTP together. */

@@ -18,6 +18,7 @@ import { GroupNews } from "./group-news.ts";
 import { Host } from "./host.ts";
 import type { Message, Post } from "./messages.ts";
 import { withPosition } from "./messages.ts";
+import { NetworkSurveys } from "./network-surveys.ts";
 import { SoleOwner } from "./sole-owner.ts";
 import { Survey } from "./survey.ts";
 
@@ -40,6 +41,7 @@ const FAREWELL_POLL_MS = 5;
 export class Cluster {
   /** Those that this daemon owns. */
   readonly owned: Groups;
+  readonly network: NetworkSurveys;
   private readonly coordinator: Coordinator;
   private readonly host: Host;
   private readonly dispatcher: Dispatcher;
@@ -66,12 +68,13 @@ export class Cluster {
       tell: (daemon, group, event) => this.post(daemon, { type: "event", group, event }),
       onCreated: (group) => this.news.broadcast(group),
       repairEverywhere: store.coordinator
-        ? (revision, isNew) => this.repairEverywhere(revision, isNew)
+        ? (revision, newCount) => this.network.repairEverywhere(revision, newCount)
         : undefined,
     });
     this.host = new Host(this.owned, coordinator, this.post, options);
     this.dispatcher = new Dispatcher(runtime, coordinator, this.host, this.post, () => !store.isCutOff);
     this.survey = new Survey(runtime, coordinator, this.post);
+    this.network = new NetworkSurveys(this.survey, this.owned.liveNetwork, store);
     this.news = new GroupNews(coordinator, this.post, (request) => this.list(request));
     this.ownerLine = {
       runtime,
@@ -87,7 +90,7 @@ export class Cluster {
   static async open(options: GroupsOptions): Promise<Cluster> {
     const opened = new Cluster(options);
     try {
-      await opened.liveNetwork.reload();
+      await opened.liveNetwork.open();
       await opened.coordinator.start(opened.handler());
       // An update may have come before the others knew of this daemon.
       if (options.store.coordinator) await opened.liveNetwork.reload();
@@ -247,11 +250,6 @@ export class Cluster {
     this.subscribersByGroup.delete(group);
     subscribers.close();
     for (const owner of subscribers.owners) this.post(owner, { type: "unfollow", group });
-  }
-
-  private async repairEverywhere(revision: number, isNew: boolean): Promise<string[]> {
-    const findings = await this.survey.ask({ topic: "repair", revision, isNew });
-    return [...new Set(findings.flatMap(({ affected = [] }) => affected))].sort();
   }
 
   private reviewOwners(): void {

@@ -78,12 +78,24 @@ export class Host {
     const stillServed = () =>
       holdings.filter((one) => this.holdings.get(one.bucket) === one).map((one) => one.bucket);
     await Promise.all(holdings.map((one) => keepUntil(one, this.coordinator.confirm(one.bucket))));
-    if (question.topic === "list") {
-      const buckets = stillServed();
-      return { buckets, page: this.groups.list(question.request, new Set(buckets)) };
+    const { groups } = this;
+    const buckets = stillServed();
+    switch (question.topic) {
+      case "list":
+        return { buckets, page: groups.list(question.request, new Set(buckets)) };
+      case "usage":
+        return { buckets, groupCounts: groups.countUsers(question.keys, question.prefix, new Set(buckets)) };
+      case "preview": {
+        await groups.liveNetwork.refresh();
+        const impact = await groups.preview(question.update);
+        return { buckets: stillServed(), impact };
+      }
+      case "repair": {
+        const affectedEarlier = await groups.liveNetwork.catchUp(question.revision, question.count ?? 1);
+        const affected = affectedEarlier.pop();
+        return { buckets: stillServed(), ...(question.isNew && { affected, affectedEarlier }) };
+      }
     }
-    const affected = await this.groups.liveNetwork.catchUp(question.revision);
-    return { buckets: stillServed(), affected: question.isNew ? affected : [] };
   }
 
   private reported(error: unknown): unknown {

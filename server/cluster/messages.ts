@@ -2,17 +2,25 @@
 
 import { type ErrorReason, SteinerError } from "../../core/protocol/errors.ts";
 import type { Position } from "../../core/protocol/messages.ts";
-import type { FeedEvent, GroupPage, ListRequest, Operation, RequestOf } from "../groups/requests.ts";
+import type { FeedEvent, GroupPage, Impact, ListRequest, Operation, RequestOf } from "../groups/requests.ts";
+import type { NetworkUpdate } from "../network/plan-update.ts";
 
 /** What every daemon is asked, each for the buckets that it serves. */
 export type Question =
   | { readonly topic: "list"; readonly request: ListRequest }
-  | { readonly topic: "repair"; readonly revision: number; readonly isNew: boolean };
+  /** For the `count` revisions up to this one. The first release sends no count, which is then 1. */
+  | { readonly topic: "repair"; readonly revision: number; readonly isNew: boolean; readonly count?: number }
+  | { readonly topic: "preview"; readonly update: NetworkUpdate }
+  | { readonly topic: "usage"; readonly keys: readonly string[]; readonly prefix: string };
 
 export interface Findings {
   readonly buckets: number[];
   readonly page?: GroupPage;
+  /** By the last revision, and by each of those before it. */
   readonly affected?: string[];
+  readonly affectedEarlier?: string[][];
+  readonly impact?: Impact[];
+  readonly groupCounts?: number[];
 }
 
 export interface Refusal {

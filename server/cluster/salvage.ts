@@ -75,6 +75,8 @@ export class Salvage {
     const holding = this.holdings.get(bucket);
     if (!holding) return;
     const wanted = holding.birth === birth ? [] : groups;
+    // Their members may be nodes that the sender has put back since this daemon last looked.
+    if (wanted.length > 0) await this.groups.liveNetwork.refresh();
     const taking = wanted.map(([group, text]) => this.groups.putBack(group, text));
     const wereTaken = await Promise.all(taking).catch(() => null);
     if (!wereTaken) return;

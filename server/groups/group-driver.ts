@@ -37,6 +37,9 @@ export interface DriverContext extends MachineContext {
   readonly logger: Pick<Logger, "info" | "warn" | "error">;
   readonly clock: GroupClock;
   readonly moment: () => Moment;
+  readonly liveNetwork: Pick<Moment, "view">;
+  /** The drivers whose machines are busy. */
+  readonly busy: Set<GroupDriver>;
   /** Resolves once the store has shown that this daemon still holds the group's lease. */
   readonly confirm: (group: string) => Promise<void>;
   readonly onFeed: (group: string, event: FeedEvent) => void;
@@ -52,6 +55,7 @@ export class GroupDriver implements Runnable {
   urgentCount = 0;
   private moment: Moment;
   private timer: Timer | undefined;
+  private isBusy = false;
   private onIdle: (() => void) | undefined;
 
   constructor(
@@ -70,14 +74,16 @@ export class GroupDriver implements Runnable {
     onReply?: () => void,
   ): Promise<JobResult<Name>> {
     return new Promise((resolve, reject) => {
-      const isUrgent = name !== "adopt" && name !== "improve";
+      const isUrgent = name !== "adopt" && name !== "improve" && name !== "preview";
       const reply = (result: JobResult<Name>) => {
         onReply?.();
         resolve(result);
       };
       if (isUrgent) this.urgentCount++;
       const ticket = { resolve: onReply ? reply : resolve, reject, isUrgent };
+      if (name !== "adopt") this.machine.passOver(this.context.liveNetwork.view);
       this.machine.step({ kind: "job", name, request, ticket } as Job<Ticket>, this.moment);
+      this.noteBusy();
       this.context.runtime.scheduler.wake(this, isUrgent);
     });
   }
@@ -102,15 +108,24 @@ export class GroupDriver implements Runnable {
 
   tell(input: Input<Ticket>): void {
     this.moment = this.context.moment();
+    this.machine.passOver(this.moment.view);
     this.feed(input);
   }
 
   private feed(input: Input<Ticket>): void {
     const { machine, context } = this;
     this.carryOut(machine.step(input, this.moment));
+    this.noteBusy();
     if (machine.hasWork) context.runtime.scheduler.wake(this, false);
     else if (machine.isIdle) this.onIdle?.();
     if (machine.isVacant) context.onVacant(this);
+  }
+
+  private noteBusy(): void {
+    if (this.isBusy === this.machine.isBusy) return;
+    this.isBusy = !this.isBusy;
+    if (this.isBusy) this.context.busy.add(this);
+    else this.context.busy.delete(this);
   }
 
   private carryOut(outputs: readonly Output<Ticket | null>[]): void {

@@ -6,6 +6,7 @@ import { DEFAULT_SLACK } from "../../core/tree/dynamic-tree.ts";
 import type { BuildIndex } from "../network/index-rebuilder.ts";
 import { LiveNetwork, type RepairEverywhere, type Repairs } from "../network/live-network.ts";
 import type { NetworkView } from "../network/network-view.ts";
+import type { NetworkLimits, NetworkUpdate } from "../network/plan-update.ts";
 import { ignore } from "../runtime/lock.ts";
 import type { Timer } from "../runtime/runtime.ts";
 import { GroupClock, TICK_MS, type TimeSources } from "./group-clock.ts";
@@ -18,6 +19,7 @@ import {
   createsGroup,
   type FeedEvent,
   type GroupPage,
+  type Impact,
   type ListRequest,
   type Operation,
   type RequestOf,
@@ -28,13 +30,14 @@ import {
 import { DEFAULT_HISTORY_RETENTION_MS } from "./state/cost-history.ts";
 import { Feeds } from "./subscriptions/feeds.ts";
 import { Improver } from "./trees/improver.ts";
+import { TreeUsage } from "./trees/tree-usage.ts";
 import { readTree } from "./whole-tree.ts";
 
 export const DEFAULT_PAGE_SIZE = 1000;
 const CONCURRENT_LOADS = 32;
-const KEY_SWEEP_INTERVAL_MS = 10_000;
+const TIDY_INTERVAL_MS = 10_000;
 
-export interface GroupsOptions extends Pick<DriverContext, "runtime" | "store" | "logger"> {
+export interface GroupsOptions extends Pick<DriverContext, "runtime" | "store" | "logger">, NetworkLimits {
   /** As its file has it, with the index of that. */
   readonly network: Network;
   readonly index: NetworkIndex;
@@ -42,6 +45,7 @@ export interface GroupsOptions extends Pick<DriverContext, "runtime" | "store" |
   /** The time of holds, keys, diffs and history. By default the runtime's. */
   readonly clock?: TimeSources;
   readonly defaultSlack?: number;
+  readonly holdDownMs?: number;
   readonly historyRetentionMs?: number;
   readonly maxGroups?: number;
   readonly quota?: Partial<QuotaLimits>;
@@ -88,9 +92,7 @@ export class Groups {
     const clock = new GroupClock(options.clock ?? runtime, runtime);
     const liveNetwork = new LiveNetwork(
       { ...options, fileIndex: options.index, repairEverywhere: surroundings.repairEverywhere },
-      (view) => this.moveTo(view),
-      (indexed) =>
-        this.drivers.forEach((one) => void (one.machine.canImprove(indexed) && this.improver.add(one))),
+      { repair: (view) => this.moveTo(view), improve: () => this.improveAll() },
     );
     this.liveNetwork = liveNetwork;
     this.feeds = new Feeds(surroundings.tell);
@@ -102,6 +104,9 @@ export class Groups {
       logger,
       clock,
       quota: new Quota(options.quota),
+      usage: new TreeUsage((steps) => void runtime.scheduler.run(steps)),
+      liveNetwork,
+      busy: new Set(),
       newEpoch: () => runtime.randomId(),
       defaultSlack: options.defaultSlack ?? DEFAULT_SLACK,
       historyRetentionMs: options.historyRetentionMs ?? DEFAULT_HISTORY_RETENTION_MS,
@@ -123,7 +128,7 @@ export class Groups {
       onVacant: (driver) => this.remove(driver),
     };
     this.timers = [
-      runtime.every(KEY_SWEEP_INTERVAL_MS, () => this.tellAll("drop old keys")),
+      runtime.every(TIDY_INTERVAL_MS, () => this.tellAll("tidy")),
       runtime.every(TICK_MS, () => {
         clock.noteStall(store.coordinator?.unansweredMs ?? 0);
         if (clock.tick(store.isAvailable)) this.tellAll("timer");
@@ -131,9 +136,10 @@ export class Groups {
     ];
   }
 
-  /** Whether the index is up to date, and no tree waits to be improved on it. */
+  /** Whether the index is up to date, every link is quiet, and no tree waits to be improved. */
   get isSettled(): boolean {
-    return this.liveNetwork.view.index !== null && this.movingCount === 0 && this.improver.isIdle;
+    const { index, holdDown } = this.liveNetwork.view;
+    return index !== null && holdDown.restless.size === 0 && this.movingCount === 0 && this.improver.isIdle;
   }
 
   /** Calls on one group take effect in the order made. `daemon` is the one that asks. */
@@ -188,6 +194,24 @@ export class Groups {
     return { groups };
   }
 
+  /** What an update would do to these groups. It throws as the update would. */
+  async preview(update: NetworkUpdate): Promise<Impact[]> {
+    const view = this.liveNetwork.preview(update);
+    const impacts = await Promise.all(this.concernedBy(view).map((driver) => driver.ask("preview", view)));
+    return impacts.filter((impact) => impact !== null);
+  }
+
+  /** For each `linkKey`, how many of the groups in these buckets and under this prefix use the link. */
+  countUsers(keys: readonly string[], prefix: string, buckets: ReadonlySet<number>): number[] {
+    const counts = new Map<string, boolean>();
+    const isCounted = (group: string): boolean => {
+      if (!counts.has(group))
+        counts.set(group, group.startsWith(prefix) && buckets.has(this.surroundings.bucketOf(group)));
+      return counts.get(group) === true;
+    };
+    return keys.map((key) => this.context.usage.groupsOn(key).filter(isCounted).length);
+  }
+
   /** In order of name. It asks neither the store nor another daemon. */
   *read(prefix: string): Iterable<GroupReading> {
     for (const { machine } of this.inOrder(prefix))
@@ -216,6 +240,10 @@ export class Groups {
     if (how === "abandon") endFeeds();
     await Promise.all(drivers.map((driver) => driver.end(how)));
     if (how === "close") endFeeds();
+    for (const driver of drivers) {
+      driver.machine.retire();
+      this.context.busy.delete(driver);
+    }
     return drivers.flatMap(({ machine }) => machine.remembered ?? []);
   }
 
@@ -245,12 +273,26 @@ export class Groups {
     return { ...start, recovered: false, missed: [], tree: await readTree(tree, runtime.scheduler) };
   }
 
-  private async moveTo(view: NetworkView): Promise<Repairs> {
+  /** Those that are busy may be changing their trees, so they all count. */
+  private concernedBy(view: NetworkView): GroupDriver[] {
+    const { busy, usage } = this.context;
+    const groups = usage.concernedBy(view);
+    for (const { group } of busy) groups.add(group);
     const drivers: GroupDriver[] = [];
-    for (const driver of this.drivers.values()) {
-      if (!driver.machine.passOver(view)) drivers.push(driver);
-      else if (driver.machine.canImprove(this.liveNetwork.lastIndexed)) this.improver.add(driver);
+    for (const group of groups) {
+      const driver = this.drivers.get(group);
+      if (driver) drivers.push(driver);
     }
+    return drivers;
+  }
+
+  private improveAll(): void {
+    for (const driver of this.drivers.values())
+      if (driver.machine.canImprove(this.liveNetwork)) this.improver.add(driver);
+  }
+
+  private async moveTo(view: NetworkView): Promise<Repairs> {
+    const drivers = this.concernedBy(view);
     this.movingCount++;
     const moves = await Promise.allSettled(drivers.map((driver) => driver.ask("adopt", view)));
     this.movingCount--;
@@ -273,7 +315,7 @@ export class Groups {
     }
   }
 
-  private tellAll(kind: "drop old keys" | "timer"): void {
+  private tellAll(kind: "tidy" | "timer"): void {
     for (const driver of this.drivers.values()) driver.tell({ kind });
   }
 

@@ -22,7 +22,14 @@ export function isSource(group: string, node: string): SteinerError {
 export function unreachable(group: string, node: string, other: string): SteinerError {
   const message =
     `node ${quote(node)} has no path to ${quote(other)}, so both cannot be in group ${quote(group)}; ` +
-    "join it to another group";
+    "join it to another group, or with allowUnreachable";
+  return new SteinerError("UNREACHABLE", message, { group, node });
+}
+
+export function isDown(group: string, node: string, down: string): SteinerError {
+  const message =
+    `node ${quote(node)} cannot be served in group ${quote(group)} while ${down === node ? "it" : quote(down)} is down; ` +
+    "with allowUnreachable it joins and waits";
   return new SteinerError("UNREACHABLE", message, { group, node });
 }
 

@@ -6,6 +6,7 @@ import type {
   Tree,
   WriteResult,
 } from "../../core/protocol/messages.ts";
+import type { Result } from "../../core/protocol/methods.ts";
 import type { HistoryRange } from "./state/cost-history.ts";
 
 export interface Named {
@@ -25,6 +26,7 @@ export interface ChangeRequest extends Named {
   readonly holder?: string;
   readonly ttlMs?: number;
   readonly key?: string;
+  readonly allowUnreachable?: boolean;
   /** Whose share the holds count in. */
   readonly tenant?: string;
 }
@@ -54,6 +56,9 @@ export interface ListRequest {
   readonly limit?: number;
   readonly prefix?: string;
 }
+
+/** What a change of the network would do to one group. */
+export type Impact = NonNullable<Result<"network.update">["impact"]>[number];
 
 export interface GroupPage {
   groups: GroupSummary[];

@@ -3,7 +3,6 @@ import type { Graph } from "../../core/graph/topology.ts";
 import type { NetworkIndex } from "../../core/index/network-index.ts";
 import { Retry } from "../runtime/retry.ts";
 import type { Runtime } from "../runtime/runtime.ts";
-import { type ChangedLinks, differenceAt, NO_CHANGES } from "./changed-links.ts";
 import type { IndexedView, NetworkView } from "./network-view.ts";
 
 /** Failures come in bursts, and a link that flaps is often back by then. */
@@ -21,9 +20,10 @@ export interface RebuilderOptions {
 
 /** Some earlier links, their index once it is built, and where the live links differ from them. */
 interface Baseline {
-  readonly changes: ChangedLinks;
+  readonly nodeCount: number;
   index: NetworkIndex | null;
-  readonly differingKeys: Set<string>;
+  /** Its own weights for those links, by `pairOf`. */
+  readonly differing: Map<number, number>;
 }
 
 /**
@@ -43,18 +43,26 @@ export class IndexRebuilder {
     private readonly onBuilt: (view: IndexedView) => void,
   ) {
     this.retry = new Retry(options.runtime, SETTLE_MS, MAX_RETRY_DELAY_MS);
-    this.baselines = [{ changes: NO_CHANGES, index: options.fileIndex, differingKeys: new Set() }];
+    const { fileIndex: index } = options;
+    this.baselines = [{ nodeCount: index.topology.nodeCount, index, differing: new Map() }];
   }
 
-  /** Call it with every view, in order. Gives the view with an index of exactly its links, or else has one built. */
-  follow(view: NetworkView): IndexedView | null {
-    for (const { changes, differingKeys } of this.baselines) {
-      for (const key of view.changedKeys) {
-        if (differenceAt(changes, view.changes, key)) differingKeys.add(key);
-        else differingKeys.delete(key);
+  /** Call it with every revision, in order. */
+  follow({ delta }: NetworkView): void {
+    for (const { differing } of this.baselines) {
+      for (const { pair, was, is } of delta.moves) {
+        const own = differing.get(pair) ?? was.weight;
+        if (own === is.weight) differing.delete(pair);
+        else differing.set(pair, own);
       }
     }
-    const index = this.baselines.find((one) => one.index && one.differingKeys.size === 0)?.index;
+  }
+
+  /** Gives the latest view with an index of exactly its links, or else has one built. */
+  find(view: NetworkView): IndexedView | null {
+    const fits = ({ nodeCount, differing }: Baseline) =>
+      differing.size === 0 && nodeCount === view.names.count;
+    const index = this.baselines.find((one) => one.index && fits(one))?.index;
     this.wanted = index ? null : view;
     this.schedule();
     return index ? view.withIndex(index) : null;
@@ -79,9 +87,9 @@ export class IndexRebuilder {
 
   private async build(view: NetworkView): Promise<void> {
     const { runtime, logger, buildIndex } = this.options;
-    const { storedRevision: revision, changes } = view;
+    const { storedRevision: revision } = view;
     const startMs = runtime.steadyMs();
-    const baseline: Baseline = { changes, index: null, differingKeys: new Set() };
+    const baseline: Baseline = { nodeCount: view.names.count, index: null, differing: new Map() };
     this.baselines.push(baseline);
     try {
       baseline.index = await buildIndex(view.liveGraph.graph, this.stop.signal);

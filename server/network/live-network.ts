@@ -1,22 +1,28 @@
 import type { Logger } from "pino";
+import { pairOf } from "../../core/network/live-graph.ts";
 import { SteinerError } from "../../core/protocol/errors.ts";
 import type { Result } from "../../core/protocol/methods.ts";
 import { ignore, Lock } from "../runtime/lock.ts";
 import { Retry } from "../runtime/retry.ts";
+import type { Timer } from "../runtime/runtime.ts";
 import { isFull } from "../stores/faults.ts";
-import { applyUpdates, type ChangedLinks, type LinkUpdate } from "./changed-links.ts";
+import { type Accepted, type Outcome, planBatch, takeBatch, type Waiting } from "./batches.ts";
+import { DEFAULT_HOLD_DOWN_MS, HoldDown } from "./hold-down.ts";
 import { IndexRebuilder, type RebuilderOptions } from "./index-rebuilder.ts";
-import { LinkLog, type LinkLogOptions } from "./link-log.ts";
+import { LinkLog, type LinkLogOptions, type Step } from "./link-log.ts";
 import { type IndexedView, NetworkView } from "./network-view.ts";
+import { type NetworkLimits, type NetworkUpdate, planUpdate } from "./plan-update.ts";
 
 const RELOAD_DELAY_MS = 250;
 /** How often an update starts again because another daemon took its revision. */
 const MAX_CONFLICTS = 20;
 /** Longer than the daemon that made a revision goes on asking what it affected. */
 const REPAIR_MEMORY_MS = 90_000;
+/** Links that come to rest within this time of each other are let go together. */
+const LEAST_RELEASE_GAP_MS = 50;
 
-/** Has every daemon `catchUp`, and names the groups that a new revision affected. */
-export type RepairEverywhere = (revision: number, isNew: boolean) => Promise<string[]>;
+/** Has every daemon `catchUp`, and names the groups that each of the last `newCount` revisions affected. */
+export type RepairEverywhere = (revision: number, newCount: number) => Promise<string[][]>;
 
 /** The groups that were repaired and stored, and why another was not. */
 export interface Repairs {
@@ -32,22 +38,34 @@ interface Repairing {
   readonly repairs: Promise<Repairs>;
 }
 
-export interface LiveNetworkOptions extends RebuilderOptions, LinkLogOptions {
+export interface LiveNetworkOptions extends RebuilderOptions, LinkLogOptions, NetworkLimits {
   readonly logger: Pick<Logger, "info" | "warn" | "error">;
-  /** Given when other daemons share the store, and may change the links too. */
+  readonly holdDownMs?: number;
+  /** Given when other daemons share the store, and may change the network too. */
   readonly repairEverywhere?: RepairEverywhere;
 }
 
-/** Brings every group onto a view. Never rejects. */
-export type RepairGroups = (view: NetworkView) => Promise<Repairs>;
+/** What follows the network. */
+export interface NetworkUsers {
+  /** Brings the groups onto a view. It is called with each, in order, and never rejects. */
+  repair(view: NetworkView): Promise<Repairs>;
+  /** Some links have come to rest. */
+  improve(): void;
+}
+
+/** A stored update, whose repairs may still be under way. */
+interface Stored {
+  readonly revision: number;
+  readonly affected: Promise<string[]>;
+}
 
 /**
- * The network's links as they are now.
+ * The network as it is now.
  *
  *     update -> check -> store -> new view -> groups repaired -> reply
- *                                          -> index rebuilt -> new view -> trees improved
+ *                                          -> index rebuilt, links quiet -> new view -> trees improved
  *
- * A revision is stored before any group hears of it, so after a crash no group is ahead of the links.
+ * A revision is stored before any group hears of it, so after a crash no group is ahead of the network.
  */
 export class LiveNetwork {
   /** The latest links that have an index. They are the live ones unless an index is being built. */
@@ -55,26 +73,31 @@ export class LiveNetwork {
   private readonly log: LinkLog;
   private readonly rebuilder: IndexRebuilder;
   private current: NetworkView;
-  /** Revisions are read and written one at a time. Their repairs overlap. */
+  /** The store is read and written by one at a time. Repairs overlap. */
   private readonly turns = new Lock();
-  /** Takes up the store's links, or puts back those that it has lost. */
+  /** Takes up the store's changes, or puts back those that it has lost. */
   readonly reload = this.turns.shared(() => this.load());
+  private readonly waiting: Waiting<Stored>[] = [];
+  private readonly storeSoon = this.turns.shared(() => this.storeWaiting());
+  private lastStoring: Promise<unknown> = Promise.resolve();
   /** A daemon may find a revision by itself before it is asked what that one affected. */
   private readonly repairings: Repairing[] = [];
   /** After a failed write, which may have applied. */
   private isInDoubt = false;
   private readonly indexWatchers = new Set<() => void>();
   private readonly retry: Retry;
+  private releaseTimer: Timer | undefined;
+  /** One that has none of the restless links' changes, so that there is no need to look again. */
+  private checkedIndex: IndexedView | null = null;
   private isClosed = false;
 
-  /** Starts at the file's links: `reload` before use. */
+  /** Starts at the file's links: `open` before use. */
   constructor(
     private readonly options: LiveNetworkOptions,
-    private readonly repairGroups: RepairGroups,
-    private readonly onOutdatedIndex: (indexed: IndexedView) => void,
+    private readonly users: NetworkUsers,
   ) {
     this.retry = new Retry(options.runtime, RELOAD_DELAY_MS);
-    this.log = new LinkLog(options, (revision, changes, keys) => this.advance(revision, changes, keys));
+    this.log = new LinkLog(options, (revision, step) => this.advance(revision, step));
     this.rebuilder = new IndexRebuilder(options, (view) => this.takeUpIndex(view));
     this.lastIndexed = NetworkView.ofFile(options.network, options.fileIndex);
     this.current = this.lastIndexed;
@@ -82,6 +105,28 @@ export class LiveNetwork {
 
   get view(): NetworkView {
     return this.current;
+  }
+
+  private get holdDownMs(): number {
+    return this.options.holdDownMs ?? DEFAULT_HOLD_DOWN_MS;
+  }
+
+  /** Reads the stored changes. Only the last few of them count as news. */
+  async open(): Promise<void> {
+    await this.reload();
+    const { changes, names, revision } = this.current;
+    if (revision === 0) return;
+    const dueTimes = this.log.recent.flatMap(([time, from, to]) =>
+      (to === undefined ? changes.linksAt(from) : [changes.linkAt(from, to) ?? []].flat()).map(
+        (link): [number, number] => [
+          pairOf(names.findStored(link.from), names.findStored(link.to)),
+          time + this.holdDownMs,
+        ],
+      ),
+    );
+    this.releaseTimer?.cancel();
+    [this.releaseTimer, this.checkedIndex] = [undefined, null];
+    void this.show(this.current.withHoldDown(HoldDown.resuming(dueTimes, revision)));
   }
 
   /** Gives a way to get the latest indexed view, once one has all the changes so far. `onIndexed` says when to look. */
@@ -101,56 +146,108 @@ export class LiveNetwork {
     if (this.options.repairEverywhere && !this.isClosed) await this.reload().catch(ignore);
   }
 
-  /** Resolves once this daemon's groups fit the stored links, and names those that `revision` affected. */
-  async catchUp(revision: number): Promise<string[]> {
+  /** Resolves once this daemon's groups fit the stored network, and names those that each last revision affected. */
+  async catchUp(revision: number, count: number): Promise<string[][]> {
     await this.reload();
-    const repairing = this.repairings.findLast((one) => one.after < revision && revision <= one.revision);
-    const first = await repairing?.repairs;
-    if (first && first.failure === undefined) return first.affected;
-    return [...(first?.affected ?? []), ...affectedBy(await this.repairGroups(this.current))];
+    const affectedAt = async (one: number): Promise<string[]> => {
+      const first = await this.repairsOf(one);
+      if (first && first.failure === undefined) return first.affected;
+      return [...(first?.affected ?? []), ...affectedBy(await this.users.repair(this.current))];
+    };
+    return Promise.all(Array.from({ length: count }, (_, at) => affectedAt(revision - count + 1 + at)));
   }
 
-  /** A bad update is an `InputError` or UNKNOWN_NODE. Repeating a request is safe, and awaits its repairs. */
-  async update(updates: readonly LinkUpdate[]): Promise<Result<"network.update">> {
-    const { repairEverywhere } = this.options;
-    const { revision, repairing } = await this.turns.run(async () => {
-      if (this.isClosed) throw unavailable("the daemon is stopping");
-      if (this.isInDoubt || repairEverywhere) await this.orUnavailable(this.load());
-      const before = this.current.storedRevision;
-      const isNew = await this.apply(updates);
-      const revision = this.current.storedRevision;
-      if (isNew) this.options.logger.info({ revision, links: updates.length }, "links changed");
-      if (repairEverywhere) return { revision, repairing: repairEverywhere(revision, revision !== before) };
-      const repairs = (isNew && this.repairings.at(-1)?.repairs) || this.repairGroups(this.current);
-      return { revision, repairing: repairs.then(affectedBy) };
-    });
-    return { revision, affected: await repairing };
+  /**
+   * A bad update is an `InputError`, UNKNOWN_NODE or LIMIT. Updates apply in the order of the calls. Repeating one is
+   * safe, and awaits its repairs.
+   */
+  async update(update: NetworkUpdate): Promise<Result<"network.update">> {
+    const storing = new Promise<Stored>((resolve, reject) => this.waiting.push({ update, resolve, reject }));
+    this.lastStoring = storing;
+    void this.storeSoon();
+    const { revision, affected } = await storing;
+    return { revision, affected: await affected };
   }
 
-  listChanges(): Result<"network.changes"> {
-    const { storedRevision: revision, changes } = this.current;
-    return { revision, links: [...changes.sortBy((_link, key) => key).values()] };
+  /** Resolves once the updates so far are stored or refused, and other daemons' are known. */
+  async settle(): Promise<void> {
+    await this.lastStoring.catch(ignore);
+    await this.refresh();
+  }
+
+  /** The view that an update would lead to. It throws as `update` does. */
+  preview(update: NetworkUpdate): NetworkView {
+    const { current, options } = this;
+    const patch = planUpdate(current.changes, update, current.storedRevision + 1, options);
+    return current.next(
+      current.storedRevision,
+      current.changes.with(patch),
+      patch,
+      options.runtime.steadyMs(),
+    );
   }
 
   async close(): Promise<void> {
     this.isClosed = true;
     this.retry.close();
+    this.releaseTimer?.cancel();
     await Promise.all([this.turns.run(ignore), this.rebuilder.close()]);
   }
 
-  /** Tells whether it stored a revision. */
-  private async apply(updates: readonly LinkUpdate[]): Promise<boolean> {
+  private async storeWaiting(): Promise<void> {
+    const { repairEverywhere } = this.options;
+    const batch = takeBatch(this.waiting, this.log);
+    if (this.waiting.length > 0) void this.storeSoon();
+    if (batch.length === 0) return;
+    try {
+      if (this.isClosed) throw unavailable("the daemon is stopping");
+      if (this.isInDoubt || repairEverywhere) await this.orUnavailable(this.load());
+      const before = this.current.storedRevision;
+      const outcomes = await this.store(batch.map(({ update }) => update));
+      const affectedFor = this.awaitRepairs(outcomes, before);
+      for (const [at, outcome] of outcomes.entries()) {
+        if ("error" in outcome) batch[at].reject(outcome.error);
+        else batch[at].resolve({ revision: outcome.revision, affected: affectedFor(outcome) });
+      }
+    } catch (error) {
+      for (const { reject } of batch) reject(error);
+    }
+  }
+
+  /** Gives a way to learn what an update of the batch affected. One that changed nothing still awaits repairs. */
+  private awaitRepairs(
+    outcomes: readonly Outcome[],
+    before: number,
+  ): (update: Accepted) => Promise<string[]> {
+    const { repairEverywhere, logger } = this.options;
+    const { storedRevision: last } = this.current;
+    const newCount = outcomes.filter((outcome) => "isNew" in outcome && outcome.isNew).length;
+    if (newCount > 0) logger.info({ revision: last, updates: newCount }, "the network changed");
+    if (!repairEverywhere) {
+      return ({ revision, isNew }) =>
+        ((isNew && this.repairsOf(revision)) || this.users.repair(this.current)).then(affectedBy);
+    }
+    let asking: Promise<string[][]> | undefined;
+    return async ({ revision, isNew }) => {
+      // After a conflict, the revision that another daemon took may have been for the same update.
+      asking ??= repairEverywhere(last, newCount || Number(last !== before));
+      const lists = await asking;
+      return isNew || newCount === 0 ? (lists.at(revision - last - 1) ?? []) : [];
+    };
+  }
+
+  private async store(updates: readonly NetworkUpdate[]): Promise<Outcome[]> {
     for (let conflicts = 0; ; conflicts++) {
-      const before = this.current;
-      const links = applyUpdates(before.network, before.changes, updates);
-      if (links.length === 0) return false;
+      const { storedRevision, changes } = this.current;
+      const { steps, outcomes } = planBatch(updates, this.log, storedRevision, this.options);
       try {
-        await this.log.write(links);
-        return true;
+        if (steps.length > 0) await this.log.write(steps);
+        return outcomes;
       } catch (error) {
         const mayBeConflict = this.options.repairEverywhere && conflicts < MAX_CONFLICTS;
         if (mayBeConflict) await this.orUnavailable(this.load());
-        if (this.current.revision === before.revision) throw this.doubt(error);
+        const isSame = this.current.changes === changes && this.current.storedRevision === storedRevision;
+        if (isSame) throw this.doubt(error);
       }
     }
   }
@@ -160,33 +257,62 @@ export class LiveNetwork {
     this.isInDoubt = false;
   }
 
-  private advance(storedRevision: number, changes: ChangedLinks, keys: Iterable<string>): void {
-    const after = Math.min(this.current.storedRevision, storedRevision - 1);
-    this.current = this.current.next(storedRevision, changes, keys);
-    this.lookForIndex();
+  private repairsOf(revision: number): Promise<Repairs> | undefined {
+    return this.repairings.findLast((one) => one.after < revision && revision <= one.revision)?.repairs;
+  }
+
+  private advance(revision: number, { patch, changes }: Step): void {
+    const after = Math.min(this.current.storedRevision, revision - 1);
     const startMs = this.options.runtime.steadyMs();
-    this.repairings.push({ after, revision: storedRevision, startMs, repairs: this.repairUnasked() });
+    const view = this.current.next(revision, changes, patch, startMs);
+    this.rebuilder.follow(view);
+    this.repairings.push({ after, revision, startMs, repairs: this.show(view) });
     while (this.repairings[0].startMs < startMs - REPAIR_MEMORY_MS) this.repairings.shift();
   }
 
   private takeUpIndex(built: IndexedView): void {
     if (this.current.index) return;
     if (built.revision > this.lastIndexed.revision) this.lastIndexed = built;
-    if (this.lookForIndex()) void this.repairUnasked();
-    else this.onOutdatedIndex(this.lastIndexed);
+    void this.show(this.current);
   }
 
-  private lookForIndex(): boolean {
-    const indexed = this.rebuilder.follow(this.current);
-    if (indexed) [this.current, this.lastIndexed] = [indexed, indexed];
+  /** Makes a view the current one, with an index if there is one of its links. */
+  private show(view: NetworkView): Promise<Repairs> {
+    const indexed = this.rebuilder.find(view);
+    this.current = indexed ?? view;
+    if (indexed) this.lastIndexed = indexed;
+    const repairs = this.repairUnasked();
     for (const onIndexed of this.indexWatchers) onIndexed();
     if (indexed) this.indexWatchers.clear();
-    return indexed !== null;
+    this.releaseLater();
+    return repairs;
+  }
+
+  /** A link is let go once it is quiet and in an index, on which trees can then be improved. */
+  private releaseLater(): void {
+    const { runtime } = this.options;
+    if (this.releaseTimer || this.isClosed || this.checkedIndex === this.lastIndexed) return;
+    const earliestMs = this.current.holdDown.earliestChangeMs(this.lastIndexed.revision);
+    this.checkedIndex = earliestMs === Infinity ? this.lastIndexed : null;
+    if (earliestMs === Infinity) return;
+    const delayMs = Math.max(LEAST_RELEASE_GAP_MS, earliestMs + this.holdDownMs - runtime.steadyMs());
+    this.releaseTimer = runtime.after(delayMs, () => {
+      const { current, lastIndexed, holdDownMs } = this;
+      const holdDown = current.holdDown.release(
+        lastIndexed.revision,
+        runtime.steadyMs() - holdDownMs,
+        runtime.wallMs(),
+      );
+      this.releaseTimer = undefined;
+      if (holdDown === current.holdDown) return this.releaseLater();
+      void this.show(current.withHoldDown(holdDown));
+      this.users.improve();
+    });
   }
 
   /** A group whose store fails logs that itself, and is repaired when it reloads. */
   private async repairUnasked(): Promise<Repairs> {
-    const repairs = await this.repairGroups(this.current);
+    const repairs = await this.users.repair(this.current);
     const { failure } = repairs;
     if (failure !== undefined && !(failure instanceof SteinerError)) {
       this.options.logger.error({ err: failure }, "a repair failed");
@@ -207,7 +333,7 @@ export class LiveNetwork {
     this.isInDoubt = true;
     this.log.distrust();
     this.reloadLater();
-    return isFull(cause) ? cause : unavailable("the store failed, and the links may have changed");
+    return isFull(cause) ? cause : unavailable("the store failed, and the network may have changed");
   }
 
   private reloadLater(): void {

@@ -1,98 +1,132 @@
 import { Map as ImmutableMap } from "immutable";
+import { patchGraph } from "../../core/graph/patch-graph.ts";
 import type { Graph, NodeLink } from "../../core/graph/topology.ts";
-import { weightOfLink } from "../../core/index/distances/weights.ts";
 import type { NetworkIndex } from "../../core/index/network-index.ts";
-import { LiveGraph } from "../../core/network/live-graph.ts";
+import { endsOf, LiveGraph } from "../../core/network/live-graph.ts";
 import type { Network } from "../../core/network/network.ts";
 import type { NodeNames } from "../../core/network/node-names.ts";
 import type { LiveLinks } from "../../core/tree/tree-keeper.ts";
-import { type ChangedLinks, differenceAt, type LiveLink, NO_CHANGES } from "./changed-links.ts";
+import { Changes, type Patch } from "./changes.ts";
+import { type Delta, deltaOf, NO_DELTA } from "./delta.ts";
+import { HoldDown } from "./hold-down.ts";
 
 export type IndexedView = NetworkView & { readonly index: NetworkIndex };
 
-/** A graph that is built, and the links that have changed since, by `linkKey`. */
-interface GraphRecipe {
-  readonly base: Graph | null;
-  readonly overrides: ImmutableMap<string, LiveLink>;
-}
+/** The island of a node that is down, on which nobody is served. */
+export const NO_ISLAND = -1;
 
-/** The live links at one revision. It never changes, so work in steps can keep to one. */
+/** The network at one revision. It never changes, so work in steps can keep to one. */
 export class NetworkView implements LiveLinks {
-  readonly network: Network;
   /** Orders this daemon's views. It counts up by one, whatever the store's numbers do. */
   readonly revision: number = 0;
-  /** The store's number for these links, which is the one that clients see. */
+  /** The store's number for this network, which is the one that clients see. */
   readonly storedRevision: number = 0;
-  readonly changes: ChangedLinks = NO_CHANGES;
-  /** By `linkKey`, the links that differ from the revision before. */
-  readonly changedKeys: readonly string[] = [];
+  /** From the revision before. */
+  readonly delta: Delta = NO_DELTA;
   /** An index of exactly these links, or null until one is built. */
   readonly index: NetworkIndex | null = null;
-  private recipe: GraphRecipe = { base: null, overrides: ImmutableMap() };
-  private builtGraph: LiveGraph | null = null;
+  readonly holdDown: HoldDown = HoldDown.NONE;
+  /** For each usable link that has any, by `pairOf`: how many of it and its two ends are drained. */
+  readonly drained = ImmutableMap<number, number>();
+  /** A graph that is built, and the weights that have changed since, by `pairOf`. */
+  private base: Graph | null = null;
+  private weights = ImmutableMap<number, number>();
+  private built: LiveGraph | null = null;
+  private cutsOff: boolean | null = null;
 
-  private constructor(network: Network) {
-    this.network = network;
-  }
+  private constructor(readonly changes: Changes) {}
 
   static ofFile(network: Network, index: NetworkIndex): IndexedView {
-    return new NetworkView(network).withIndex(index);
+    return new NetworkView(Changes.none(network)).withIndex(index);
+  }
+
+  /** As its file has it. */
+  get file(): Network {
+    return this.changes.file;
   }
 
   /** Nothing keeps these from one view to the next. */
   get names(): NodeNames {
-    return this.network.names;
+    return this.changes.names;
+  }
+
+  get isCalm(): boolean {
+    return this.drained.size + this.holdDown.restless.size === 0;
+  }
+
+  /** False when the ends of every link that this revision took away are still joined. */
+  get mayCutOff(): boolean {
+    this.cutsOff ??= this.delta.moves.some(({ pair, is }) => {
+      const [from, to] = endsOf(pair);
+      return is.weight === Infinity && this.islandAt(from) !== this.islandAt(to);
+    });
+    return this.cutsOff;
   }
 
   /** Built on demand, so a network that never changes is held only once. */
   get liveGraph(): LiveGraph {
-    const { topology, names } = this.network;
+    if (this.built) return this.built;
+    const { topology } = this.file;
     if (topology.kind !== "graph") throw new Error("a set of points has no links");
-    this.builtGraph ??= new LiveGraph(
-      this.recipe.base ?? topology,
-      Array.from(
-        this.recipe.overrides.values(),
-        ([from, to, weight]): NodeLink => [names.resolve(from), names.resolve(to), weight],
-      ),
-    );
-    return this.builtGraph;
+    const links = Array.from(this.weights, ([pair, weight]): NodeLink => [...endsOf(pair), weight]);
+    const indexed = this.index?.topology;
+    const graph =
+      indexed?.kind === "graph" ? indexed : patchGraph(this.base ?? topology, this.names.count, links);
+    [this.base, this.weights] = [graph, this.weights.clear()];
+    this.built = new LiveGraph(graph, { drained: this.drained, restless: this.holdDown.restless });
+    return this.built;
   }
 
-  /** The next revision, without an index. Only the links under `keys` can differ, and only they are looked at. */
-  next(storedRevision: number, changes: ChangedLinks, keys: Iterable<string>): NetworkView {
-    const view = new NetworkView(this.network);
-    const changedKeys: string[] = [];
-    const { base, overrides } = this.builtGraph
-      ? { ...view.recipe, base: this.builtGraph.graph }
-      : this.recipe;
-    const withChanges = overrides.withMutations((draft) => {
-      for (const key of keys) {
-        const link = differenceAt(this.changes, changes, key);
-        if (link) draft.set(key, link);
-        if (link) changedKeys.push(key);
-      }
+  /** The next revision, without an index. It takes time only for what the patch changes. */
+  next(storedRevision: number, changes: Changes, patch: Patch, nowMs: number): NetworkView {
+    const delta = deltaOf(this.changes, changes, patch);
+    const revision = this.revision + 1;
+    let { weights, drained } = this;
+    for (const { pair, was, is } of delta.moves) {
+      if (is.weight !== was.weight) weights = weights.set(pair, is.weight);
+      drained = is.drainCount > 0 ? drained.set(pair, is.drainCount) : drained.delete(pair);
+    }
+    const holdDown = this.holdDown.after(delta.moves, revision, nowMs);
+    const fields = { revision, storedRevision, delta, holdDown, drained, base: this.base, weights };
+    return Object.assign(new NetworkView(changes), fields);
+  }
+
+  /** The next revision, of the same links. One that no longer flaps may be a way round a drained one. */
+  withHoldDown(holdDown: HoldDown): NetworkView {
+    const opens = this.holdDown.restless.some((one, pair) => one.isFlapping && !holdDown.restless.has(pair));
+    return this.copy({
+      revision: this.revision + 1,
+      delta: { ...NO_DELTA, opens },
+      holdDown,
+      built: null,
+      cutsOff: null,
     });
-    view.recipe = { base, overrides: withChanges };
-    return Object.assign(view, { revision: this.revision + 1, storedRevision, changes, changedKeys });
   }
 
   withIndex(index: NetworkIndex): IndexedView {
-    return Object.assign(new NetworkView(this.network), this, { index });
+    return this.copy({ index });
   }
 
   isLaterThan(other: NetworkView): boolean {
     return this.revision === other.revision ? !!this.index && !other.index : this.revision > other.revision;
   }
 
-  /** Equal for two nodes exactly when a path joins them. Not comparable between views. */
-  islandOf(node: number): number {
+  /** Equal for two nodes that are up exactly when a path joins them. Not comparable between views. */
+  islandOf(id: string): number {
+    const { nodes, names } = this.changes;
+    return nodes.size > 0 && nodes.get(id)?.down ? NO_ISLAND : this.islandAt(names.resolve(id));
+  }
+
+  /** Infinity when there is no such link, or it cannot be used. */
+  weightOf(from: number, to: number): number {
+    return this.index ? this.index.metric.linkWeight(from, to) : this.liveGraph.weightOf(from, to);
+  }
+
+  private islandAt(node: number): number {
     return this.index ? this.index.hierarchy.rootOf(node) : this.liveGraph.componentOf[node];
   }
 
-  /** Infinity when there is no such link, or it is down. */
-  weightOf(from: number, to: number): number {
-    if (!this.index) return this.liveGraph.weightOf(from, to);
-    const { topology, metric } = this.index;
-    return topology.kind === "graph" ? weightOfLink(topology, from, to) : metric.distance(from, to);
+  private copy<Fields extends object>(fields: Fields): NetworkView & Fields {
+    return Object.assign(new NetworkView(this.changes), this, fields);
   }
 }

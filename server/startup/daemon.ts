@@ -51,7 +51,7 @@ export async function runDaemon(options: Options, environment: Environment): Pro
   const listener = new Listener(api, options, loadAccess(options, logger), logger, environment.runtime);
   try {
     const url = await listener.listen(options.host, options.port);
-    logger.info({ url, network: options.network ?? "demo" }, "starting");
+    logger.info({ url, network: options.network ?? (options.emptyNetwork ? "empty" : "demo") }, "starting");
     await serve({ ...options, ...environment, logger, api }, url);
   } catch (error) {
     const wasInterrupted =
@@ -154,7 +154,10 @@ async function openGroups(
       store,
       logger,
       defaultSlack: daemon.slack,
+      holdDownMs: daemon.holdDownMs,
       maxGroups: daemon.maxGroups,
+      maxAddedNodes: daemon.maxAddedNodes,
+      maxNameLength: daemon.maxNameLength,
       quota: { maxTokenHolds: daemon.maxTokenHolds },
       historyRetentionMs: daemon.historyDays * DAY_MS,
     });

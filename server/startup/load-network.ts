@@ -3,6 +3,8 @@ import { readFile } from "node:fs/promises";
 import { choicesIn, readNetwork } from "../../core/formats/read-network.ts";
 import { readOpeningCosts } from "../../core/formats/tables/opening-costs.ts";
 import { isPacked } from "../../core/formats/text/packed.ts";
+import { noEdges } from "../../core/graph/edge-list.ts";
+import { buildGraph } from "../../core/graph/graph.ts";
 import { networkFingerprint } from "../../core/network/fingerprint.ts";
 import type { Network } from "../../core/network/network.ts";
 import { NodeNames } from "../../core/network/node-names.ts";
@@ -30,7 +32,8 @@ export interface LoadedNetwork {
 export async function loadNetwork(options: Options, signal: AbortSignal): Promise<LoadedNetwork> {
   const source = await readSource(options);
   if (source && mayBeLarge(source)) return parseInWorker(source, signal);
-  const network = source ? readNetwork(source.bytes, source.options) : demoNetwork();
+  const builtIn = options.emptyNetwork ? emptyNetwork : demoNetwork;
+  const network = source ? readNetwork(source.bytes, source.options) : builtIn();
   return { network, fingerprint: networkFingerprint(network) };
 }
 
@@ -40,6 +43,11 @@ export async function loadOpeningCosts(
   { names }: Network,
 ): Promise<Float64Array | undefined> {
   return fileName === undefined ? undefined : readOpeningCosts(await readInput(fileName), fileName, names);
+}
+
+function emptyNetwork(): Network {
+  const topology = buildGraph(0, noEdges());
+  return { topology, names: new NodeNames([]), coordinates: null, format: "empty", warnings: [] };
 }
 
 function mayBeLarge({ bytes, options }: NetworkSource): boolean {

@@ -9,12 +9,14 @@ import { LEAST_EPSILON } from "../../core/index/hierarchy/build.ts";
 import type { AccessOptions } from "../api/access/load-access.ts";
 import { LIMIT_FLAGS, type Limits } from "../api/limits.ts";
 import { DEFAULT_QUERY_LIMITS } from "../jobs/queries/query-limits.ts";
+import { DEFAULT_HOLD_DOWN_MS } from "../network/hold-down.ts";
 import type { StoreOptions } from "../stores/open-store.ts";
 
 type StoreFlag = "dataDir" | "redisCa" | "redisCert" | "redisKey" | "waitReplicas" | "leaseMs" | "migrate";
 
 export interface Options extends Choices, Limits, AccessOptions, Pick<StoreOptions, StoreFlag> {
   readonly network?: string;
+  readonly emptyNetwork: boolean;
   readonly format?: string;
   readonly coordinates?: string;
   readonly index?: string;
@@ -22,6 +24,7 @@ export interface Options extends Choices, Limits, AccessOptions, Pick<StoreOptio
   readonly redis?: string;
   readonly epsilon?: number;
   readonly slack?: number;
+  readonly holdDownMs: number;
   readonly historyDays: number;
   readonly openingCosts?: string;
   readonly queryWorkers: number;
@@ -52,6 +55,7 @@ const EXAMPLES = `
 Examples:
   steinerd                                  serve the built-in demo network
   steinerd --network backbone.txt           serve a list of "from to weight" lines
+  steinerd --empty-network                  let a controller add the nodes and links
   steinerd --network city.gr --redis redis://127.0.0.1:6379
   steinerd --network backbone.txt --migrate keep the groups after editing the file
 
@@ -60,6 +64,7 @@ Exit status: 0 after SIGTERM or SIGINT, 2 for a wrong call or an unusable file, 
 function flags(): Option[] {
   return [
     new Option("--network <file>", "the network to serve (default: a built-in demo)"),
+    new Option("--empty-network", "start with no nodes, for a controller to fill").default(false),
     new Option("--format <name>", "the file's format (default: told from its content)"),
     ...Object.values(CHOICE_FLAGS).map(([flag, help]) => new Option(`${flag} <name>`, help)),
     new Option("--coordinates <file>", "node positions (default: the .co beside a .gr)"),
@@ -108,6 +113,9 @@ function flags(): Option[] {
       "--slack <fraction>",
       "how much a reroute must save, for groups that set no slack of their own",
     ).argParser(numberThat((slack) => slack >= 0, "a number, 0 or more")),
+    new Option("--hold-down-ms <ms>", "how long a changed link must be quiet before trees move to save cost")
+      .default(DEFAULT_HOLD_DOWN_MS)
+      .argParser(wholeNumber(0, DAY_MS)),
     new Option("--history-days <days>", "how long cost history is kept")
       .default(30)
       .argParser(numberThat((days) => days > 0, "a number above 0")),
@@ -158,6 +166,8 @@ export function parseOptions(args: readonly string[]): Options {
     // An empty --host would listen everywhere, and an empty --data-dir would store in the current folder.
     if (command.getOptionValue(flag.attributeName()) === "") command.error(`error: ${flag.long} is empty`);
   }
+  if (given.emptyNetwork && given.network)
+    command.error("error: give --network or --empty-network, not both");
   for (const name of NEED_A_NETWORK) {
     if (given[name] && !given.network)
       command.error(`error: --${name.replace("Column", "-column")} needs --network`);
@@ -209,10 +219,10 @@ function packageVersion(): string {
 /** Other columns for the weight or the ends make another network of the same file, which gets its own folder. */
 function defaultDataDir(
   networkFile: string | undefined,
-  { weight = "", fromColumn, toColumn }: Choices,
+  { weight = "", fromColumn, toColumn, emptyNetwork }: Choices & Pick<Options, "emptyNetwork">,
 ): string {
   const root = path.join(stateFolder(), "steinerd");
-  if (networkFile === undefined) return path.join(root, "demo");
+  if (networkFile === undefined) return path.join(root, emptyNetwork ? "empty" : "demo");
   const digest = createHash("sha256")
     .update(
       `${path.resolve(networkFile)}\0${weight}${fromColumn === undefined ? "" : `\0${fromColumn}\0${toColumn}`}`,

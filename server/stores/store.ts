@@ -86,6 +86,8 @@ export interface NetworkWrite extends Snapshot {
   readonly follows?: number;
   /** A record is added after what is stored. Anything else replaces it. */
   readonly isRecord?: boolean;
+  /** With a record: those of the revisions just before it, which are stored too, or else none is. */
+  readonly earlier?: readonly string[];
   readonly format?: number;
 }
 

@@ -41,7 +41,13 @@ export async function openRig(topology, options = {}) {
     rig.store = await openStore({ runtime, dataDir, networkFingerprint: "test", logger });
     const store = new Proxy({}, { get: intercepted });
     const clock = { wallMs: () => rig.clock, steadyMs: () => rig.clock };
-    const defaults = { runtime, clock, logger, buildIndex: async (graph) => buildIndex(graph) };
+    const defaults = {
+      runtime,
+      clock,
+      logger,
+      holdDownMs: 0,
+      buildIndex: async (graph) => buildIndex(graph),
+    };
     rig.groups = await Cluster.open({ ...defaults, network, index, store, ...options });
   }
   async function close() {

@@ -7,7 +7,7 @@ import { parseWeight } from "../option-values.ts";
 import { printJson, printLines, printNote } from "../output.ts";
 import { renderChangedLinks, renderUpdate } from "../render/links.ts";
 
-type LinkUpdates = Params<"network.update">["links"];
+type LinkUpdates = NonNullable<Params<"network.update">["links"]>;
 
 const EXAMPLES = `
 A command returns once every group that it affects is repaired and stored.

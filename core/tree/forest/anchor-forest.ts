@@ -1,3 +1,4 @@
+import { ITEMS_PER_PAUSE, type Pausing } from "../../graph/pausing.ts";
 import type { NetworkIndex } from "../../index/network-index.ts";
 import { LinkJournal } from "../link-journal.ts";
 import { ROUNDING_MARGIN } from "../slack.ts";
@@ -5,19 +6,33 @@ import { Anchor, Edge, type Route } from "./anchor.ts";
 import { areConnected, cutBetween, heaviestBetween, linkThrough, stepToward } from "./link-cut.ts";
 import { RankMap } from "./rank-map.ts";
 
-export interface EdgeObserver {
+export interface ForestObserver {
   edgeAdded(edge: Edge): void;
   edgeRemoved(edge: Edge): void;
+  memberJoined(member: Anchor): void;
+  memberLeft(member: Anchor): void;
 }
+
+/** All that ties a forest to one index. */
+interface Ranking {
+  readonly index: NetworkIndex;
+  readonly anchors: RankMap<Anchor>;
+  readonly observer: ForestObserver;
+}
+
+export type LinkTest = (from: number, to: number, weight: number) => boolean;
 
 /**
  * A group's links as a forest of anchors and the edges between them. Its operations cannot make a cycle,
- * whatever the caller does: links are only ever added between different trees of the forest.
+ * whatever the caller does: links are only ever added between different trees of the forest. Those that look
+ * for paths need it to be ranked on an index.
  */
 export class AnchorForest {
   readonly journal = new LinkJournal();
-  readonly anchors: RankMap<Anchor>;
   anchorCount = 0;
+  lastLabel = 0;
+  /** Says which of the index's links a move may add, when not all. */
+  guard: LinkTest | null = null;
   /** Forest operations so far, for tests of the time bounds. */
   stepCount = 0;
   /** New edges, and anchors that lost one, since the repair last looked. Some may be gone again. */
@@ -28,12 +43,74 @@ export class AnchorForest {
   private readonly places = new Map<number, Anchor | Edge>();
   /** Anchors that may have stopped being needed. */
   private readonly loosened: Anchor[] = [];
+  private ranking: Ranking | null = null;
 
-  constructor(
-    readonly index: NetworkIndex,
-    private readonly observer: EdgeObserver,
-  ) {
-    this.anchors = new RankMap(index.topology.nodeCount);
+  get isRanked(): boolean {
+    return this.ranking !== null;
+  }
+
+  get index(): NetworkIndex {
+    return this.requireRanking().index;
+  }
+
+  get anchors(): RankMap<Anchor> {
+    return this.requireRanking().anchors;
+  }
+
+  /** Leaves it unranked when a node is new to the index, or lies on another of its islands. */
+  *rankOn(index: NetworkIndex, observer: ForestObserver): Pausing {
+    const ranking = { index, observer, anchors: new RankMap<Anchor>(index.topology.nodeCount) };
+    const [first] = this.places.keys();
+    let handled = 0;
+    this.ranking = null;
+    for (const [node, place] of this.places) {
+      if (!areOnOneIsland(index, node, first)) return;
+      if (++handled % ITEMS_PER_PAUSE === 0) yield;
+      if (place instanceof Edge) continue;
+      place.rank = index.hierarchy.rankOf[node];
+      // The next moves count their visits and rounds from the start.
+      place.visit = 0;
+      place.repairRound = 0;
+      ranking.anchors.add(place);
+      if (place.isMember) observer.memberJoined(place);
+      for (const edge of place.edges) if (edge.start === place) observer.edgeAdded(edge);
+    }
+    this.ranking = ranking;
+  }
+
+  unrank(): void {
+    this.ranking = null;
+  }
+
+  /** Call it before adding nodes that the index may not have. */
+  unrankUnlessItHas(nodes: readonly number[]): void {
+    const { ranking } = this;
+    const other = ranking?.anchors.atOrAfter(0)?.node ?? nodes[0];
+    if (ranking && !nodes.every((node) => areOnOneIsland(ranking.index, node, other))) this.ranking = null;
+  }
+
+  /** Null for an empty forest. */
+  someAnchor(): Anchor | null {
+    const [node] = this.places.keys();
+    return node === undefined ? null : this.anchorBeside(node);
+  }
+
+  hasMember(node: number): boolean {
+    const place = this.places.get(node);
+    return place instanceof Anchor && place.isMember;
+  }
+
+  /** For a node that is no member yet. */
+  admit(node: number): Anchor {
+    const member = this.anchorAt(node);
+    member.isMember = true;
+    this.ranking?.observer.memberJoined(member);
+    return member;
+  }
+
+  dismiss(member: Anchor): void {
+    this.ranking?.observer.memberLeft(member);
+    this.release(member);
   }
 
   placeOf(node: number): Anchor | Edge | undefined {
@@ -48,9 +125,12 @@ export class AnchorForest {
   anchorAt(node: number): Anchor {
     const place = this.places.get(node);
     if (place instanceof Anchor) return place;
-    const anchor = new Anchor(node, this.index.hierarchy.rankOf[node]);
+    const anchor = new Anchor(node);
     this.places.set(node, anchor);
-    this.anchors.add(anchor);
+    if (this.ranking) {
+      anchor.rank = this.ranking.index.hierarchy.rankOf[node];
+      this.ranking.anchors.add(anchor);
+    }
     this.anchorCount++;
     this.loosened.push(anchor);
     if (place) {
@@ -78,11 +158,11 @@ export class AnchorForest {
   }
 
   /** Adds a route whose ends are in different trees and whose inner nodes are in none. */
-  addRoute(route: Route): void {
+  addRoute(route: Route): Edge {
     const { nodes, weights } = route;
     this.routeLog?.push([route, true]);
-    this.attach(this.anchorAt(nodes[0]), this.anchorAt(nodes[nodes.length - 1]), route);
     for (let at = 0; at < weights.length; at++) this.journal.record(nodes[at], nodes[at + 1], weights[at], 1);
+    return this.attach(this.anchorAt(nodes[0]), this.anchorAt(nodes[nodes.length - 1]), route);
   }
 
   removeEdge(edge: Edge): void {
@@ -96,11 +176,35 @@ export class AnchorForest {
     this.loosened.push(edge.start, edge.end);
   }
 
-  /** Replaces an edge by the shortest way between two nodes on either side of it. */
-  swap(edge: Edge, from: number, to: number): void {
+  /** Takes out one link, if it is there, and gives the anchors that it leaves at `from` and `to`. */
+  cutLink(from: number, to: number): [Anchor, Anchor] | null {
+    if (!this.places.has(from) || !this.places.has(to)) return null;
+    const ends: [Anchor, Anchor] = [this.anchorAt(from), this.anchorAt(to)];
+    const edge = ends[0].edgeTo(ends[1]);
+    if (edge?.weights.length !== 1) return null;
+    this.removeEdge(edge);
+    return ends;
+  }
+
+  /** Whether the index's shortest way between two nodes may be added. */
+  mayConnect(from: number, to: number): boolean {
+    const { guard } = this;
+    if (!guard) return true;
+    const { metric } = this.index;
+    return metric
+      .path(from, to)
+      .every(
+        (node, at, path) => at === 0 || guard(path[at - 1], node, metric.linkWeight(path[at - 1], node)),
+      );
+  }
+
+  /** Replaces an edge by the shortest way between two nodes on either side of it, if that may be added. */
+  swap(edge: Edge, from: number, to: number): boolean {
+    if (!this.mayConnect(from, to)) return false;
     this.removeEdge(edge);
     this.connectAlong(this.index.metric.path(from, to));
     this.tidy();
+    return true;
   }
 
   /** Connects two nodes of the forest, at no more than their distance, unless they are connected. */
@@ -155,11 +259,17 @@ export class AnchorForest {
     }
   }
 
+  /** Tidies, and leaves nothing for the moves to look at. */
+  rest(): void {
+    this.tidy();
+    this.changed = [];
+  }
+
   /** Takes a relay out of the forest. Its edges, if it has any, must go next. */
   forget(relay: Anchor): void {
     relay.isAlive = false;
     this.places.delete(relay.node);
-    this.anchors.delete(relay);
+    this.ranking?.anchors.delete(relay);
     this.anchorCount--;
   }
 
@@ -167,8 +277,9 @@ export class AnchorForest {
     const [first, second] = relay.edges;
     const start = first.across(relay);
     const end = second.across(relay);
-    const { topology, metric } = this.index;
-    const weight = topology.kind === "points" ? metric.linkWeight(start.node, end.node) : Infinity;
+    const index = this.ranking?.index;
+    const weight =
+      index?.topology.kind === "points" ? index.metric.linkWeight(start.node, end.node) : Infinity;
     // Where distances are rounded to whole numbers, the direct link between points can be the heavier way.
     if (weight <= (first.weight + second.weight) * (1 + ROUNDING_MARGIN)) {
       this.removeEdge(first);
@@ -196,7 +307,7 @@ export class AnchorForest {
     return place instanceof Anchor ? place : place.start;
   }
 
-  private attach(start: Anchor, end: Anchor, route: Route): void {
+  private attach(start: Anchor, end: Anchor, route: Route): Edge {
     const edge = new Edge(start, end, route);
     const { nodes } = route;
     for (let at = 1; at < nodes.length - 1; at++) this.places.set(nodes[at], edge);
@@ -205,7 +316,8 @@ export class AnchorForest {
     linkThrough(start.vertex, edge.vertex, end.vertex);
     this.stepCount++;
     this.changed.push(edge);
-    this.observer.edgeAdded(edge);
+    this.ranking?.observer.edgeAdded(edge);
+    return edge;
   }
 
   private detach(edge: Edge): void {
@@ -214,8 +326,17 @@ export class AnchorForest {
     edge.end.dropEdgeAt(edge.slotAtEnd);
     cutBetween(edge.start.vertex, edge.end.vertex);
     this.stepCount++;
-    this.observer.edgeRemoved(edge);
+    this.ranking?.observer.edgeRemoved(edge);
   }
+
+  private requireRanking(): Ranking {
+    if (!this.ranking) throw new Error("the forest has no index");
+    return this.ranking;
+  }
+}
+
+function areOnOneIsland({ topology, hierarchy }: NetworkIndex, node: number, other: number): boolean {
+  return node < topology.nodeCount && hierarchy.rootOf(node) === hierarchy.rootOf(other);
 }
 
 /** A quick proof that two places are in one tree. */

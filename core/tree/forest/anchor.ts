@@ -11,11 +11,17 @@ export class Anchor {
   visit = 0;
   /** The last round of repair that looked at it. */
   repairRound = 0;
+  /** The last walk over a piece of the forest that met it. */
+  label = 0;
+  /** In the hierarchy, while the forest is ranked. */
+  rank = 0;
 
-  constructor(
-    readonly node: number,
-    readonly rank: number,
-  ) {}
+  constructor(readonly node: number) {}
+
+  edgeTo(other: Anchor): Edge | undefined {
+    if (this.edges.length > other.edges.length) return other.edgeTo(this);
+    return this.edges.find((edge) => edge.across(this) === other);
+  }
 
   dropEdgeAt(slot: number): void {
     const last = this.edges.pop();

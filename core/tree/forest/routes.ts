@@ -1,13 +1,25 @@
 import { append } from "../../graph/lists.ts";
 import { eachOf, ITEMS_PER_PAUSE, type Pausing } from "../../graph/pausing.ts";
 import type { NodeLink } from "../../graph/topology.ts";
+import type { StoredTree } from "../tree-keeper.ts";
 import type { Route } from "./anchor.ts";
+import { AnchorForest } from "./anchor-forest.ts";
+
+/** An unranked forest of exactly these links, with no changes to take. */
+export function* forestOf({ members, links }: StoredTree): Pausing<AnchorForest> {
+  const forest = new AnchorForest();
+  yield* eachOf(members, (node) => forest.admit(node));
+  yield* eachOf(yield* splitIntoRoutes(members, links), (route) => forest.addRoute(route));
+  forest.journal.forget();
+  forest.rest();
+  return forest;
+}
 
 /**
  * Cuts a tree's links into routes that end at members and at branches. Throws unless the links are one tree
  * that holds every member and has only members as leaves.
  */
-export function* splitIntoRoutes(members: readonly number[], links: readonly NodeLink[]): Pausing<Route[]> {
+function* splitIntoRoutes(members: readonly number[], links: readonly NodeLink[]): Pausing<Route[]> {
   const linksAt = new Map<number, NodeLink[]>(members.map((member) => [member, []]));
   yield* eachOf(links, (link) => {
     append(linksAt, link[0], link);

@@ -1,4 +1,4 @@
-import { type Anchor, Edge, type Route } from "../forest/anchor.ts";
+import { Edge, type Route } from "../forest/anchor.ts";
 import type { AnchorForest } from "../forest/anchor-forest.ts";
 import type { SavingTest } from "../slack.ts";
 
@@ -36,18 +36,12 @@ function removeRoute(forest: AnchorForest, { nodes }: Route): void {
   forest.anchorAt(nodes[nodes.length - 1]);
   for (let at = 0; at < nodes.length - 1; ) {
     const next = forest.placeOf(nodes[at + 1]);
-    const edge = next instanceof Edge ? next : edgeBetween(anchor, forest.anchorAt(nodes[at + 1]));
+    const edge = next instanceof Edge ? next : anchor.edgeTo(forest.anchorAt(nodes[at + 1]));
+    if (!edge) throw new Error(`link ${nodes[at]}-${nodes[at + 1]} is not in the tree`);
     forest.removeEdge(edge);
     // At once, because the next route to be put back may pass through the node.
     for (const end of [edge.start, edge.end]) if (end.edges.length === 0 && !end.isMember) forest.forget(end);
     anchor = edge.across(anchor);
     at += edge.weights.length;
   }
-}
-
-function edgeBetween(first: Anchor, second: Anchor): Edge {
-  if (first.edges.length > second.edges.length) return edgeBetween(second, first);
-  const edge = first.edges.find((each) => each.across(first) === second);
-  if (!edge) throw new Error(`link ${first.node}-${second.node} is not in the tree`);
-  return edge;
 }

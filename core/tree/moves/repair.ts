@@ -40,7 +40,7 @@ export class Repair {
   /** Lets a member go, and offers new edges around the hole that it leaves. */
   detach(member: Anchor): void {
     const { forest } = this;
-    forest.release(member);
+    forest.dismiss(member);
     forest.tidy();
     // An edge made here replaces two, so it is the likeliest to have a lighter alternative.
     const edge = forest.changed.find((item) => item instanceof Edge && item.isAlive);
@@ -50,14 +50,17 @@ export class Repair {
       this.exchange(edge, MOST_ANCHORS_OF_FULL_EXCHANGE);
       return;
     }
-    this.nearby.search(edge.start.node);
-    this.offerNearby(edge.start, 0);
+    this.offerAround(edge.start);
+  }
+
+  offerAround(anchor: Anchor): void {
+    this.nearby.search(anchor.node);
+    this.offerNearby(anchor, 0);
   }
 
   /** Offers an anchor's surroundings anew, and leaves its edges for `polish`. */
   revisit(anchor: Anchor): void {
-    this.nearby.search(anchor.node);
-    this.offerNearby(anchor, 0);
+    this.offerAround(anchor);
     for (const edge of anchor.edges.slice(0, CHANGES_POLISHED)) {
       if (edge.isAlive && !this.exchange(edge, ANCHORS_BEHIND_REVISITED_EDGE)) this.forest.changed.push(edge);
     }
@@ -119,9 +122,7 @@ export class Repair {
         bestTo = to;
       }
     }
-    if (!this.saves(edge.weight, best)) return false;
-    this.forest.swap(edge, bestFrom.node, bestTo.node);
-    return true;
+    return this.saves(edge.weight, best) && this.forest.swap(edge, bestFrom.node, bestTo.node);
   }
 }
 

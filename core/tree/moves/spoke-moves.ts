@@ -78,6 +78,7 @@ export class SpokeMoves {
       const weight = arcWeight[arc];
       if (spokes.length === MOST_SPOKES && weight >= spokes[MOST_SPOKES - 1][1]) continue;
       if (this.forest.placeOf(arcHead[arc]) === undefined) continue;
+      if (this.forest.guard?.(node, arcHead[arc], weight) === false) continue;
       let at = Math.min(spokes.length, MOST_SPOKES - 1);
       for (; at > 0 && spokes[at - 1][1] > weight; at--) spokes[at] = spokes[at - 1];
       spokes[at] = [arcHead[arc], weight];
@@ -135,11 +136,13 @@ export class SpokeMoves {
       if (!this.saves(current, proposed + missing * weight)) return;
       const place = forest.placeOf(to);
       if (place === relay || edges.some((edge) => edge === place)) continue;
+      if (!forest.mayConnect(ends[fromSide].node, to)) continue;
       const toward = forest.edgeToward(relay, forest.anchorBeside(to));
       if (toward === null || !sides.union(fromSide, edges.indexOf(toward))) continue;
       chosen.push([ends[fromSide].node, to]);
       proposed += weight;
     }
+    if (chosen.length < edges.length - 1) return;
     for (const edge of edges) forest.removeEdge(edge);
     for (const [from, to] of chosen) forest.connect(from, to);
     forest.tidy();

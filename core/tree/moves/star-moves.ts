@@ -57,6 +57,7 @@ export class StarMoves {
     if (endTotal < weight) median.run(ends, bestEnd, endTotal, lowerBound);
     else median.run(ends, centre.node, weight, lowerBound);
     if (!this.saves(weight, median.total)) return false;
+    if (forest.guard && !ends.every((end) => forest.mayConnect(median.node, end))) return false;
     for (const edge of edges) forest.removeEdge(edge);
     forest.anchorAt(median.node);
     for (const end of ends) forest.connect(median.node, end);

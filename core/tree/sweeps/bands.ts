@@ -3,7 +3,7 @@ import { PrefixSums } from "../../graph/prefix-sums.ts";
 import type { Hierarchy } from "../../index/hierarchy/hierarchy.ts";
 import type { NetworkIndex } from "../../index/network-index.ts";
 import type { Anchor, Edge } from "../forest/anchor.ts";
-import type { EdgeObserver } from "../forest/anchor-forest.ts";
+import type { ForestObserver } from "../forest/anchor-forest.ts";
 import { RankMap } from "../forest/rank-map.ts";
 import { SMALL_GROUP } from "../moves/nearby-anchors.ts";
 
@@ -29,7 +29,7 @@ interface Band {
  * Files a group's edges by weight, counts what may have spoiled each level since its last sweep, and says
  * when one is due. docs/dynamic-tree.md proves the cost bound from the conditions in `isDue`.
  */
-export class Bands implements EdgeObserver {
+export class Bands implements ForestObserver {
   readonly members: RankMap<Anchor>;
   memberCount = 0;
   private readonly hierarchy: Hierarchy;

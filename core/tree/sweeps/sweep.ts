@@ -20,8 +20,7 @@ export function sweepLevel(forest: AnchorForest, bands: Bands, level: number): b
     const heaviest = forest.heaviestEdge(from, to);
     // The distance can exceed the limit only where the triangle inequality fails.
     if (heaviest.weight <= lightLimit || metric.distance(from.node, to.node) > lightLimit) return;
-    forest.swap(heaviest, from.node, to.node);
-    swapped = true;
+    if (forest.swap(heaviest, from.node, to.node)) swapped = true;
   }
 
   // The first anchor of each occupied set represents it.

@@ -7,7 +7,8 @@ import type { NamedQuery } from "../../../core/solvers/named-queries.ts";
 import type { Cluster } from "../../cluster/cluster.ts";
 import type { NetworkMap } from "../../jobs/map/network-map.ts";
 import type { QueryPool } from "../../jobs/queries/query-pool.ts";
-import { describeNetwork, describeNodes } from "../../network/describe.ts";
+import { describeChanges, describeNetwork, describeNodes } from "../../network/describe.ts";
+import { drawable } from "../../network/drawable.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { type Grant, hasRole, narrowPrefix } from "../access/grant.ts";
 import type { AfterReply, GroupsByName } from "../following/groups-by-name.ts";
@@ -53,8 +54,8 @@ type Handlers = {
 /** Each handler reaches its service before it first waits, which keeps a connection's requests in order. */
 export const handlers: Handlers = {
   "group.create": (params, { groups }) => groups.create(params),
-  "group.join": ({ group, nodes, holder, ttlMs, key }, { groups }, { grant }) =>
-    groups.change({ group, join: nodes, holder, ttlMs, key, tenant: grant.tenant }),
+  "group.join": ({ group, nodes, holder, ttlMs, key, allowUnreachable }, { groups }, { grant }) =>
+    groups.change({ group, join: nodes, holder, ttlMs, key, allowUnreachable, tenant: grant.tenant }),
   "group.leave": ({ group, nodes, holder, key }, { groups }) =>
     groups.change({ group, leave: nodes, holder, key }),
   "group.change": (params, { groups }, { grant }) => groups.change({ ...params, tenant: grant.tenant }),
@@ -86,12 +87,17 @@ export const handlers: Handlers = {
   "group.history": async (params, { groups }) => ({ points: await groups.history(params) }),
   "network.info": async (_params, { groups, indexBytes }) =>
     describeNetwork(groups.liveNetwork.view, indexBytes),
-  "network.update": async ({ links }, { groups }, { grant }) => {
-    const { revision, affected } = await groups.liveNetwork.update(links).catch(refuse("network.update"));
-    return { revision, affected: affected.filter((group) => group.startsWith(grant.prefix)) };
+  "network.update": async ({ dryRun, ...update }, { groups }, { grant }) => {
+    const outcome = dryRun ? groups.network.preview(update) : groups.liveNetwork.update(update);
+    const result: Result<"network.update"> = await outcome.catch(refuse("network.update"));
+    const isShown = (group: string) => group.startsWith(grant.prefix);
+    const impact = result.impact && { impact: result.impact.filter(({ group }) => isShown(group)) };
+    return { revision: result.revision, affected: result.affected.filter(isShown), ...impact };
   },
-  "network.changes": async (_params, { groups }) => groups.liveNetwork.listChanges(),
-  "network.map": (_params, { groups, map }) => map.toJson(groups.liveNetwork.view.network),
+  "network.changes": async (_params, { groups }) => describeChanges(groups.liveNetwork.view),
+  "network.links": (params, { groups }, { grant }) =>
+    groups.network.listLinks(params, grant.prefix).catch(refuse("network.links")),
+  "network.map": (_params, { groups, map }) => map.toJson(drawable(groups.liveNetwork.view.changes)),
   "network.nodes": async ({ nodes }, { groups }) => describeNodes(groups.liveNetwork.view, nodes),
   "access.info": async (_params, _services, { grant }) => ({ role: grant.role, prefix: grant.prefix }),
   "solve.tree": (params, services, caller) => solve({ method: "solve.tree", params }, services, caller),

@@ -18,6 +18,7 @@ const LARGE_READS: ReadonlySet<unknown> = new Set<MethodName>([
   "rpc.discover",
   "group.history",
   "network.changes",
+  "network.links",
   "network.map",
   "network.nodes",
 ]);

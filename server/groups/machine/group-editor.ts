@@ -7,13 +7,14 @@ import { graceLeftMs } from "../group-clock.ts";
 import { createdFacts, type Facts, joinRecord } from "../log/stored-format.ts";
 import { HOLD_RUNS_FORMAT, repeatsLength, toHoldFacts } from "../log/stored-holds.ts";
 import { groupExists, keyReused } from "../refusals.ts";
-import type { ChangeRequest, CreateRequest, HistoryRequest } from "../requests.ts";
+import type { ChangeRequest, CreateRequest, HistoryRequest, Impact } from "../requests.ts";
 import type { GroupState } from "../state/group-state.ts";
 import { isLargeDiff, stringifyInSteps } from "../state/in-steps.ts";
 import { type Plan, planChange, planExpiry } from "../state/plan-change.ts";
 import { digestRequest } from "../state/request-keys.ts";
 import { areSameSettings, type GroupSettings, inForce } from "../state/settings.ts";
 import { KeptTree } from "../trees/kept-tree.ts";
+import type { TreeUser } from "../trees/tree-usage.ts";
 import type { MachineContext, Moment } from "./signals.ts";
 
 /** How much a join may spend on repeating its holder, while the store cannot take format 2. */
@@ -28,6 +29,8 @@ export class GroupEditor {
   /** The clock's steps that the state has followed. */
   private steppedMs: number;
   private readonly loadedAtMs: number;
+  /** Null on a set of points, which never changes. */
+  private readonly user: TreeUser | null;
 
   constructor(
     private readonly context: MachineContext,
@@ -39,6 +42,16 @@ export class GroupEditor {
     this.tree = new KeptTree(state, view, context.defaultSlack);
     this.steppedMs = moment.steppedMs;
     this.loadedAtMs = state.sequence === 0 ? -Infinity : moment.steadyMs;
+    this.user = view.file.topology.kind === "graph" ? { group: state.tree.group, isRetired: false } : null;
+  }
+
+  /** Makes a stored tree's links known, so that changes to them find the group. */
+  *enter(): Pausing {
+    if (this.user) yield* this.context.usage.enter(this.user, this.state.tree);
+  }
+
+  retire(): void {
+    if (this.user) this.context.usage.retire(this.user, this.state.tree);
   }
 
   *change(request: ChangeRequest, moment: Moment): Pausing<WriteResult> {
@@ -126,6 +139,18 @@ export class GroupEditor {
     return diff;
   }
 
+  *preview(view: NetworkView, moment: Moment): Pausing<Impact | null> {
+    const diff = this.blankDiff(moment);
+    if (!(yield* this.tree.preview(view, diff))) return null;
+    const { group, cost, unreachable } = this.state.tree;
+    return {
+      group,
+      cost,
+      newCost: diff.cost,
+      unreachable: (diff.unreachable ?? unreachable.toArray()).sort(),
+    };
+  }
+
   /** A bounded share of the work. It makes a version only if that is cheaper. */
   *improve(moment: Moment): Pausing {
     const diff = this.blankDiff(moment);
@@ -151,7 +176,8 @@ export class GroupEditor {
     key?: { name: string; request: number } | null,
   ): Pausing<WriteResult> {
     const { tree, sequence } = this.state;
-    const changesMembers = plan.joined.length + plan.left.length + plan.regained.length > 0;
+    const changesMembers =
+      plan.joined.length + plan.left.length + plan.regained.length + plan.cutOff.length > 0;
     let facts = settings;
     let diff: Diff | null = null;
     if (changesMembers || plan.source !== tree.source) {
@@ -160,7 +186,8 @@ export class GroupEditor {
       diff.left = plan.left;
       if (plan.unreachable) diff.unreachable = plan.unreachable;
       if (plan.source !== tree.source) diff.source = plan.source;
-      if (changesMembers) yield* this.tree.reroute(plan, diff);
+      if (changesMembers || this.tree.view.drained.size > 0)
+        yield* this.tree.reroute(plan, moment.lastIndexed, diff);
     }
     if (sequence === 0) facts = { ...createdFacts(tree.epoch), ...facts };
     if (plan.holdRuns.length > 0) facts = { ...facts, ...toHoldFacts(plan.holdRuns, moment.writableFormat) };
@@ -181,6 +208,7 @@ export class GroupEditor {
       if (diff) diffJson = isLargeDiff(diff) ? yield* stringifyInSteps(diff) : JSON.stringify(diff);
       const record = joinRecord(factsJson, diffJson);
       yield* this.state.apply({ facts, diff }, record.length);
+      if (diff && this.user) yield* this.context.usage.follow(this.user, diff, this.state.tree);
       this.sink(record, facts?.format ?? FIRST_FORMAT, diff, diffJson);
     } catch (error) {
       // The keeper has changed, but the state has not: the next update starts from that.

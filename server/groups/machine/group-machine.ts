@@ -2,7 +2,7 @@ import type { Pausing } from "../../../core/graph/pausing.ts";
 import { Queue } from "../../../core/graph/queue.ts";
 import type { SteinerError } from "../../../core/protocol/errors.ts";
 import type { TreeState } from "../../../core/protocol/tree-state.ts";
-import type { IndexedView, NetworkView } from "../../network/network-view.ts";
+import type { NetworkView } from "../../network/network-view.ts";
 import { isFull } from "../../stores/faults.ts";
 import { pickDiffs } from "../log/stored-format.ts";
 import { NOT_LOADED, ownerChanged, storeUnavailable, unknownGroup } from "../refusals.ts";
@@ -18,8 +18,9 @@ const REACH_PROOF_MS = 100;
 const FLUSH = { kind: "job", name: "flush", request: {}, ticket: null } as const;
 const INTERRUPTED = { kind: "feed", event: { kind: "interrupted" } } as const;
 
-/** These tell no client anything of the group. */
-const isUnseen = (name: JobName): boolean => name === "flush" || name === "adopt" || name === "improve";
+/** These need no proof of the lease: they tell no client anything, or a survey has asked for it. */
+const isUnseen = (name: JobName): boolean =>
+  name === "flush" || name === "adopt" || name === "improve" || name === "preview";
 
 /**
  * One group, as a machine without I/O. `GroupDriver` carries its outputs out.
@@ -90,17 +91,26 @@ export class GroupMachine<Ticket> {
     return !this.editor && this.isIdle && !this.recovery.damage && !this.link.failure;
   }
 
-  canImprove(lastIndexed: IndexedView): boolean {
-    return !this.isClosed && (this.editor?.tree.canImprove(lastIndexed) ?? false);
+  /** Whether it needs every view as a job. Otherwise its tree stands still, and `TreeUsage` knows it. */
+  get isBusy(): boolean {
+    return !this.isIdle || this.link.failure !== null;
   }
 
-  /** Takes links that do not concern an idle group, which spares it a job. False when it needs one. */
-  passOver(view: NetworkView): boolean {
-    const { editor } = this;
-    if (!editor || !this.isIdle || this.link.failure || !view.isLaterThan(this.view)) return false;
-    if (!editor.tree.passOver(view)) return false;
+  canImprove({ view, lastIndexed }: Pick<Moment, "view" | "lastIndexed">): boolean {
+    const { isBusy, isClosed, editor } = this;
+    return !isClosed && (editor?.tree.canImprove(isBusy ? editor.tree.view : view, lastIndexed) ?? false);
+  }
+
+  /** Takes the latest view, unless it is busy: it was given a job for any that concerned it. */
+  passOver(view: NetworkView): void {
+    if (view === this.view || this.isBusy) return;
     this.view = view;
-    return true;
+    this.editor?.tree.passOver(view);
+  }
+
+  /** For a machine that has ended. */
+  retire(): void {
+    this.editor?.retire();
   }
 
   step(input: Input<Ticket>, moment: Moment): readonly Output<Ticket | null>[] {
@@ -137,7 +147,8 @@ export class GroupMachine<Ticket> {
         this.recovery.isDelayed = false;
         this.queue.push(FLUSH);
         break;
-      case "drop old keys":
+      case "tidy":
+        if (!this.running) this.editor?.tree.dropOldGuide(moment.lastIndexed);
         this.editor?.state.keys.dropExpired(this.editor.now(moment));
         this.countUsage();
         break;
@@ -166,7 +177,7 @@ export class GroupMachine<Ticket> {
     }
     link.isForClient = false;
     // A refused first request leaves no group behind.
-    if (this.editor?.state.sequence === 0) this.editor = null;
+    if (this.editor?.state.sequence === 0) this.dropEditor();
     this.countUsage();
     if (this.isClosed || link.failure) return;
     this.setTimer(this.editor?.state.holds.nextExpiry ?? Infinity);
@@ -196,7 +207,8 @@ export class GroupMachine<Ticket> {
       }
       case "delete": {
         const tree = this.recovery.damage ? this.storedTree : this.editorFor(false).state.tree;
-        [this.editor, this.snapshotting] = [null, null];
+        this.dropEditor();
+        this.snapshotting = null;
         this.recovery.forget();
         this.link.delete(true);
         this.link.hold({ kind: "feed", event: { kind: "deleted", epoch: tree?.epoch ?? "" } });
@@ -206,9 +218,11 @@ export class GroupMachine<Ticket> {
         return {};
       case "adopt":
         return yield* this.adopt(job.request);
+      case "preview":
+        return this.editor && (yield* this.editor.preview(job.request, moment));
       case "improve":
-        if (this.editor && this.canImprove(moment.lastIndexed)) yield* this.editor.improve(moment);
-        return this.canImprove(this.moment.lastIndexed);
+        if (this.editor && this.canImprove(moment)) yield* this.editor.improve(moment);
+        return this.canImprove(this.moment);
       case "putBack": {
         // A group at version 0 gives way, since a subscriber may have made it.
         if (this.recovery.damage || (this.editor?.state.tree.version ?? 0) > 0) return false;
@@ -225,6 +239,11 @@ export class GroupMachine<Ticket> {
     if (this.recovery.damage || !mayCreate) throw this.recovery.damage ?? unknownGroup(this.group);
     const { newEpoch, historyRetentionMs } = this.context;
     return this.edit(GroupState.blank(this.group, newEpoch(), historyRetentionMs));
+  }
+
+  private dropEditor(): void {
+    this.editor?.retire();
+    this.editor = null;
   }
 
   private edit(state: GroupState): GroupEditor {
@@ -259,11 +278,11 @@ export class GroupMachine<Ticket> {
     if (view.isLaterThan(this.view)) this.view = view;
     if (!this.editor || this.editor.tree.fits(this.view)) return false;
     const repair = yield* this.editor.adopt(this.view, this.moment);
-    if (repair?.left.length) {
+    if (repair?.left.some((id) => !this.view.delta.removedIds.has(id))) {
       const facts = { members: repair.left, lostSource: repair.source === null };
       this.link.note("warn", "dropped members that the network no longer has", facts);
     }
-    if (this.canImprove(this.moment.lastIndexed)) this.link.emit({ kind: "improvable" });
+    if (this.canImprove(this.moment)) this.link.emit({ kind: "improvable" });
     return repair !== null;
   }
 
@@ -278,7 +297,8 @@ export class GroupMachine<Ticket> {
 
   /** Subscribers ask for what they missed, and a first append that failed may have made the group after all. */
   private *resume(state: GroupState | null): Pausing {
-    this.editor = state && this.edit(state);
+    this.dropEditor();
+    if (state) yield* this.edit(state).enter();
     this.link.hold(INTERRUPTED);
     if (state) this.link.hold({ kind: "created" });
     yield* this.adopt(this.moment.view);

@@ -11,9 +11,11 @@ import type {
   CreateRequest,
   FeedEvent,
   HistoryRequest,
+  Impact,
   Named,
   SubscribeRequest,
 } from "../requests.ts";
+import type { TreeUsage } from "../trees/tree-usage.ts";
 
 /** The machine answers `get` and `follow` with its state. Listing that, or reading the log, is not its job. */
 interface Jobs {
@@ -28,6 +30,8 @@ interface Jobs {
   flush: { request: object; result: object };
   /** Whether fitting the tree to these links took a repair. */
   adopt: { request: NetworkView; result: boolean };
+  /** What adopting a view would do, if anything. */
+  preview: { request: NetworkView; result: Impact | null };
   /** Whether there is more to try. */
   improve: { request: object; result: boolean };
   /** Stores the group from an earlier owner's snapshot. False when its name is in use again. */
@@ -82,7 +86,8 @@ export type Input<Ticket> =
   | { readonly kind: "not stored"; readonly cause: unknown }
   | StoreAnswer
   | { readonly kind: "timer" }
-  | { readonly kind: "drop old keys" }
+  /** Let go of old keys, and of an old index. */
+  | { readonly kind: "tidy" }
   /** Finish the jobs at hand, and set no more timers. */
   | { readonly kind: "close" }
   /** The lease is gone: write nothing more, and refuse every job. */
@@ -122,6 +127,7 @@ export interface Moment extends ClockReading {
 export interface MachineContext {
   readonly newEpoch: () => string;
   readonly quota: Quota;
+  readonly usage: TreeUsage;
   /** For groups that set none. */
   readonly defaultSlack: number;
   readonly historyRetentionMs: number;

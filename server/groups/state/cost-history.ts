@@ -48,6 +48,11 @@ export class CostHistory {
     this.pulledBack = pulledBack;
   }
 
+  /** When the step of the latest version began. */
+  get lastTime(): number {
+    return this.tiers[0]?.at(TIME - FIELDS) ?? -Infinity;
+  }
+
   /** Adds one version. If the clock is a little behind the last one, it counts at that one's time. */
   record(time: number, cost: number, memberCount: number, linkChanges: number): void {
     if (this.leadMs(time) > CLOCK_TOLERANCE_MS) this.followClock(-this.leadMs(time), time);

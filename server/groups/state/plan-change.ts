@@ -1,9 +1,8 @@
 // Decides what a request does to a group's members and holds, or refuses it. Nothing is changed here.
 
 import { ITEMS_PER_PAUSE, type Pausing } from "../../../core/graph/pausing.ts";
-import type { TreeState } from "../../../core/protocol/tree-state.ts";
 import type { NetworkView } from "../../network/network-view.ts";
-import { isSource, unreachable } from "../refusals.ts";
+import { isSource } from "../refusals.ts";
 import type { ChangeRequest } from "../requests.ts";
 import type { GroupState } from "./group-state.ts";
 import {
@@ -19,7 +18,7 @@ import {
   UNNAMED_HOLDER,
   withHold,
 } from "./holds.ts";
-import { chooseSide, type IslandOf, newUnreachable, splitByIsland } from "./sides.ts";
+import { planReach } from "./plan-reach.ts";
 
 export class Plan {
   readonly joined: string[] = [];
@@ -37,6 +36,8 @@ export class Plan {
   /** When the tree moves to another island: the members that stay but lose it, and those that regain it. */
   cutOff: string[] = [];
   regained: string[] = [];
+  /** Null when that is all of `joined`. */
+  joinedAndServed: string[] | null = null;
   private readonly state: GroupState;
   /** The holds after the request, of the nodes that it touches. */
   private readonly touched = new Map<string, NodeHolds>();
@@ -127,7 +128,7 @@ export function* planChange(
       plan.left.push(oldSource);
     }
   }
-  yield* planReach(view, state, plan);
+  yield* planReach(view, state.tree, plan, request.allowUnreachable);
   return plan;
 }
 
@@ -149,57 +150,6 @@ export function* planExpiry(
       if (++handled % ITEMS_PER_PAUSE === 0) yield;
     }
   }
-  yield* planReach(view, state, plan);
+  yield* planReach(view, state.tree, plan);
   return plan;
-}
-
-/** New members must share an island with the tree that stays, or with each other when no member stays. */
-function* planReach(view: NetworkView, state: GroupState, plan: Plan): Pausing {
-  const { tree } = state;
-  if (plan.joined.length === 0 && tree.unreachable.size === 0) return;
-  const islandOf = (member: string) => view.islandOf(view.names.resolve(member));
-  const reference = (yield* planSide(state, plan, islandOf)) ?? plan.source ?? plan.joined[0];
-  if (plan.joined.length === 0) return;
-  const island = islandOf(reference);
-  let handled = 0;
-  for (const node of plan.joined) {
-    if (islandOf(node) !== island) throw unreachable(tree.group, node, reference);
-    if (++handled % ITEMS_PER_PAUSE === 0) yield;
-  }
-}
-
-/** Settles who is unreachable afterwards. Returns a member that the tree will serve, if an old one stays. */
-function* planSide({ tree }: GroupState, plan: Plan, islandOf: IslandOf): Pausing<string | undefined> {
-  const stays = (member: string) => plan.left.length === 0 || plan.keeps(member);
-  const isServed = (member: string) => !tree.unreachable.has(member);
-  let served: string | undefined;
-  let handled = 0;
-  for (const member of tree.members) {
-    if (isServed(member) && stays(member)) served = member;
-    if (served !== undefined) break;
-    if (++handled % ITEMS_PER_PAUSE === 0) yield;
-  }
-  if (tree.unreachable.size === 0) return served;
-  const servedLeftCount = plan.left.filter(isServed).length;
-  if (served !== undefined && keepsSide(tree, plan, servedLeftCount)) {
-    if (servedLeftCount < plan.left.length) plan.unreachable = tree.unreachable.toArray().filter(stays);
-    return served;
-  }
-  const staying = tree.members.toArray().filter(stays);
-  // New members count for the side that is served. They cannot join any other as it stands.
-  const servedIsland = served === undefined ? undefined : islandOf(served);
-  const joining = plan.joined.filter((node) => islandOf(node) === servedIsland);
-  const sides = yield* splitByIsland(staying.concat(joining), islandOf);
-  const side = chooseSide(sides.values(), plan.source, tree);
-  plan.regained = side.filter((member) => !isServed(member));
-  plan.cutOff = plan.regained.length > 0 ? staying.filter(isServed) : [];
-  plan.unreachable = newUnreachable(sides.values(), side, tree);
-  return side[0];
-}
-
-/** Whether it is plain, without counting the sides, that the served one stays so. */
-function keepsSide(tree: TreeState, { source }: Plan, servedLeftCount: number): boolean {
-  if (source !== null) return !tree.unreachable.has(source);
-  if (tree.source === null && servedLeftCount === 0) return true;
-  return tree.members.size - servedLeftCount >= 2 * tree.unreachable.size;
 }

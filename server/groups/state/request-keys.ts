@@ -10,8 +10,10 @@ export type KeyedResult = [key: string, time: number, version: number, cost: num
 export type StoredKeys = [epoch: string, ...piece: KeyPiece];
 
 /** The same for two spellings of one request: the order of a list means nothing. Stored, so it never changes. */
-export function digestRequest({ join = [], leave = [], source, holder, ttlMs }: ChangeRequest): number {
+export function digestRequest(request: ChangeRequest): number {
+  const { join = [], leave = [], source, holder, ttlMs } = request;
   let sum = shortDigest(JSON.stringify([source === undefined ? 0 : source, holder, ttlMs]));
+  if (request.allowUnreachable) sum += shortDigest("allowUnreachable");
   for (const node of join.length > 1 ? new Set(join) : join) sum += shortDigest(`+${node}`);
   for (const node of leave.length > 1 ? new Set(leave) : leave) sum += shortDigest(`-${node}`);
   return sum >>> 0 || ANY_REQUEST + 1;

@@ -1,29 +1,34 @@
 import type { Pausing } from "../../../core/graph/pausing.ts";
 import type { Diff } from "../../../core/protocol/messages.ts";
-import { DynamicTree } from "../../../core/tree/dynamic-tree.ts";
-import { InterimTree } from "../../../core/tree/interim/interim-tree.ts";
-import type { Improving, TreeKeeper } from "../../../core/tree/tree-keeper.ts";
+import type { TreeKeeper } from "../../../core/tree/tree-keeper.ts";
 import type { IndexedView, NetworkView } from "../../network/network-view.ts";
 import type { GroupState } from "../state/group-state.ts";
 import type { Plan } from "../state/plan-change.ts";
 import { inForce } from "../state/settings.ts";
-import { isUntouched, needsRepair, numberTree, repairTree, takeLinkChanges } from "./repair-tree.ts";
+import { Improvement } from "./improvement.ts";
+import { keeperOf, takeLinkChanges, withStrangers } from "./numbering.ts";
+import {
+  evacuate,
+  isBlank,
+  isConcerned,
+  mayNotFit,
+  regrow,
+  repairLinks,
+  repairMembers,
+} from "./repair-tree.ts";
 
-/** Smaller groups set up their keeper at their first update, too quickly for anyone to notice. */
+/** Smaller groups set up their keeper and its guide at their next update, too quickly for anyone to notice. */
 const LINKS_WORTH_PREPARING = 1000;
-/** A group's requests wait for at most this much improving, which also makes at most one diff. */
-const IMPROVING_STEPS_PER_TURN = 256;
 
-/** Works out the links of a group's diffs, through the keeper that suits the live network. */
+/** Works out the links of a group's diffs, and keeps the structure behind them through changes of the network. */
 export class KeptTree {
-  /** False for a stored state, until it has been compared with the links. */
+  /** False for a stored state, until it has been compared with the network. */
   private isChecked: boolean;
   /** Follows from the state and the view, so it can be dropped at any time. */
   private keeper: TreeKeeper | null = null;
-  private improving: { readonly keeper: TreeKeeper; readonly steps: Improving } | null = null;
-  private mayImprove = false;
-  /** Of the latest index that improving was begun on. */
-  private triedRevision = 0;
+  /** Of the last index that the keeper could not take. */
+  private uselessRevision = -1;
+  private readonly improvement: Improvement;
 
   /** `view` has the links that requests are worked out on. */
   constructor(
@@ -31,107 +36,132 @@ export class KeptTree {
     public view: NetworkView,
     private readonly defaultSlack: number,
   ) {
+    const { offers, offerCount } = view.holdDown;
     this.isChecked = state.sequence === 0;
+    // A stored group may have been away for any offer since its last version.
+    this.improvement = new Improvement(offerCount - offers.length, state.history.lastTime);
   }
 
   fits(view: NetworkView): boolean {
     return this.isChecked && this.view === view;
   }
 
-  canImprove(lastIndexed: IndexedView): boolean {
-    const hasIndex = this.view.index !== null || lastIndexed.revision > this.triedRevision;
-    return this.mayImprove && (hasIndex || this.improving !== null);
+  /** `view` may be a later one that does not concern the tree. */
+  canImprove(view: NetworkView, lastIndexed: IndexedView): boolean {
+    const isUnprepared =
+      this.isLarge && view.isCalm && view.index !== null && this.keeper?.guide !== view.index;
+    return isUnprepared || this.improvement.isDue(this.state.tree, this.slack, view, lastIndexed.revision);
   }
 
   dropKeeper(): void {
-    [this.keeper, this.improving] = [null, null];
+    this.keeper = null;
+  }
+
+  /** An idle group must not keep an old index in memory. */
+  dropOldGuide({ index }: IndexedView): void {
+    if (this.keeper?.guide !== index) this.keeper?.dropGuide();
   }
 
   /** Fills in the diff's links and cost. */
-  *reroute(plan: Plan, diff: Diff): Pausing {
-    const { names } = this.view;
-    const keeper = yield* this.takeKeeper();
+  *reroute(plan: Plan, lastIndexed: IndexedView, diff: Diff): Pausing {
+    const { view, improvement } = this;
+    const { tree } = this.state;
+    const keeper = this.takeKeeper() ?? (yield* keeperOf(tree, view, this.slack));
+    const mayKeepGuide = this.isLarge && keeper.guide !== null && !view.isCalm;
+    if (keeper.guide !== (view.index ?? lastIndexed.index) && !mayKeepGuide)
+      yield* this.guide(keeper, lastIndexed);
+    if (tree.links.size === 0) improvement.skipOffers(view);
     let handled = 0;
     // Leaves go first, since the group may be moving to another island.
     for (const node of plan.left.concat(plan.cutOff)) {
       if (handled++ > 0) yield;
-      keeper.leave(names.resolve(node));
+      keeper.leave(view.names.resolve(node));
     }
-    for (const node of plan.regained.concat(plan.joined)) {
+    for (const node of plan.regained.concat(plan.joinedAndServed ?? plan.joined)) {
       if (handled++ > 0) yield;
-      keeper.join(names.resolve(node));
+      keeper.join(view.names.resolve(node));
     }
-    yield* takeLinkChanges(names, keeper, diff);
+    if (plan.source !== tree.source && view.drained.size > 0) yield* evacuate(keeper, view, plan.source);
+    const changes = yield* takeLinkChanges(view.names, keeper, diff);
+    if (!keeper.guide) improvement.noteHaste(changes, diff.cost - tree.cost, view);
     this.keeper = keeper;
   }
 
-  /** Moves onto these links if a glance shows that they leave the tree as it is, and tells whether it did. */
-  passOver(view: NetworkView): boolean {
-    const { tree } = this.state;
-    if (!this.isChecked || !isUntouched(tree, this.view, view)) return false;
-    this.settleOn(
-      view,
-      this.keeper?.adopt(view) ? this.keeper : null,
-      view.revision > 0 && tree.links.size > 0,
-    );
-    return true;
+  /** Moves onto a later view, when neither that nor any between concerns the tree. */
+  passOver(view: NetworkView): void {
+    this.view = view;
+    this.keeper?.adopt(view);
   }
 
-  /** Moves onto these links. Tells whether that took a repair, which is then in the diff. */
+  /** Moves onto a later view, when none between concerns the tree. Tells whether the diff now has a repair. */
   *adopt(view: NetworkView, diff: Diff): Pausing<boolean> {
     const { tree } = this.state;
-    const { isChecked: wasChecked, keeper } = this;
-    const isAffected = yield* needsRepair(tree, wasChecked ? this.view : null, view);
-    this.keeper = null;
-    let next = !isAffected && keeper?.adopt(view) ? keeper : null;
-    if (isAffected) next = yield* repairTree(tree, view, keeper, diff, this.slack);
-    // Whether a stored tree was improved after the last link change is not recorded.
-    const hasLinks = tree.links.size + diff.added.length > diff.removed.length;
-    this.settleOn(view, next, (isAffected || view.revision > 0) && hasLinks);
-    if (!wasChecked && !isAffected && tree.links.size > LINKS_WORTH_PREPARING)
-      this.keeper = yield* this.takeKeeper();
-    return isAffected;
+    const { isChecked: isNext, view: before, slack } = this;
+    const mayNeedRepair = isNext
+      ? before.revision !== view.revision && isConcerned(tree, view)
+      : yield* mayNotFit(tree, view);
+    if (mayNeedRepair) {
+      // Should the repair fail halfway, the next one takes nothing for granted.
+      this.isChecked = false;
+      if (view.file.topology.kind === "points") this.keeper = yield* regrow(tree, view, slack, diff);
+      else {
+        const names = isNext ? view.names : withStrangers(view.names);
+        const kept = this.takeKeeper();
+        const keeper =
+          (isNext && kept) || (yield* keeperOf(tree, view, slack, isNext ? before.names : names));
+        const members = yield* repairMembers(tree, view, isNext, diff);
+        yield* repairLinks(keeper, view, members, diff.source === undefined ? tree.source : null);
+        this.improvement.noteHaste(yield* takeLinkChanges(names, keeper, diff), diff.cost - tree.cost, view);
+        this.keeper = keeper;
+      }
+    }
+    this.passOver(view);
+    this.isChecked = true;
+    return !isBlank(diff);
+  }
+
+  /** Fills in the diff that `adopt` would make, and changes nothing. */
+  *preview(view: NetworkView, diff: Diff): Pausing<boolean> {
+    const copy = new KeptTree(this.state, this.view, this.defaultSlack);
+    copy.isChecked = this.isChecked;
+    return yield* copy.adopt(view, diff);
   }
 
   /** Does a bounded share of the work. Tells whether the diff now leads to a cheaper tree. */
   *improve(lastIndexed: IndexedView, diff: Diff): Pausing<boolean> {
-    const keeper = yield* this.takeKeeper();
-    if (this.improving?.keeper !== keeper) {
-      this.improving = { keeper, steps: keeper.improve(lastIndexed) };
-      this.triedRevision = lastIndexed.revision;
+    const { improvement, view, slack } = this;
+    const { tree } = this.state;
+    if (!improvement.isUnderWay) {
+      const keeper = this.takeKeeper() ?? (yield* keeperOf(tree, view, slack));
+      if (keeper.guide !== (view.index ?? lastIndexed.index)) yield* this.guide(keeper, lastIndexed);
+      this.keeper = keeper;
+      if (improvement.isDue(tree, slack, view, lastIndexed.revision))
+        yield* improvement.begin(tree, keeper, slack, view, lastIndexed.revision);
     }
-    let step = this.improving.steps.next();
-    for (let count = 1; !step.done && !(step.value && count >= IMPROVING_STEPS_PER_TURN); count++) {
-      yield;
-      step = this.improving.steps.next();
-    }
-    yield* takeLinkChanges(this.view.names, keeper, diff);
-    const isCheaper = diff.cost < this.state.tree.cost;
-    if (isCheaper || diff.added.length + diff.removed.length === 0) this.keeper = keeper;
-    if (step.done || !this.keeper) {
-      this.improving = null;
-      this.mayImprove = this.view.index === null;
-    }
-    return isCheaper;
-  }
-
-  private settleOn(view: NetworkView, keeper: TreeKeeper | null, mayImprove: boolean): void {
-    if (this.improving?.keeper !== keeper) this.improving = null;
-    [this.view, this.keeper, this.mayImprove, this.isChecked] = [view, keeper, mayImprove, true];
+    const cheaper = yield* improvement.goOn(tree, slack, view, diff);
+    if (cheaper) this.keeper = cheaper;
+    return cheaper !== null;
   }
 
   private get slack(): number {
     return inForce(this.state.settings, this.defaultSlack).slack;
   }
 
+  private get isLarge(): boolean {
+    return this.state.tree.links.size > LINKS_WORTH_PREPARING;
+  }
+
   /** The caller puts it back once its changes are in a diff, so one that fails halfway is never used again. */
-  private *takeKeeper(): Pausing<TreeKeeper> {
-    const { keeper, view, slack } = this;
+  private takeKeeper(): TreeKeeper | null {
+    const { keeper } = this;
     this.keeper = null;
-    if (keeper) return keeper;
-    if (view.index && this.state.tree.version === 0) return new DynamicTree(view.index, { slack });
-    const stored = yield* numberTree(view.names, this.state.tree);
-    if (view.index) return yield* DynamicTree.restoreWithPauses(view.index, stored, { slack });
-    return yield* new InterimTree(view.liveGraph, slack).repair(stored);
+    return keeper;
+  }
+
+  private *guide(keeper: TreeKeeper, lastIndexed: IndexedView): Pausing {
+    const { index } = this.view;
+    if (!index && this.uselessRevision === lastIndexed.revision) return keeper.dropGuide();
+    yield* keeper.guideBy(index ?? lastIndexed.index);
+    if (!keeper.guide) this.uselessRevision = lastIndexed.revision;
   }
 }

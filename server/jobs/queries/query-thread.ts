@@ -1,6 +1,7 @@
 import { Worker } from "node:worker_threads";
 import type { NetworkIndex } from "../../../core/index/network-index.ts";
 import type { Network } from "../../../core/network/network.ts";
+import type { NodeNames } from "../../../core/network/node-names.ts";
 import { InputError, SteinerError } from "../../../core/protocol/errors.ts";
 import type { NamedQuery } from "../../../core/solvers/named-queries.ts";
 import type { Runtime, Timer } from "../../runtime/runtime.ts";
@@ -14,7 +15,8 @@ const IDLE_MS = 300_000;
 
 /** A network, and an index of it from `openSharedIndex`. */
 export interface IndexedNetwork {
-  readonly network: Network;
+  readonly file: Pick<Network, "isMatrix">;
+  readonly names: NodeNames;
   readonly index: NetworkIndex;
 }
 
@@ -22,7 +24,7 @@ export interface IndexedNetwork {
 export class QueryThread {
   private readonly worker: Worker;
   private readonly cancelled = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
-  private openNetwork: Network | undefined;
+  private openNames: NodeNames | undefined;
   private openParts: IndexParts | undefined;
   private running: { resolve(resultJson: string): void; reject(error: unknown): void } | undefined;
   /** Ends a thread that overruns, ignores a cancellation or stays idle. */
@@ -58,21 +60,20 @@ export class QueryThread {
   /** Gives the result as JSON. */
   run(
     query: NamedQuery,
-    { network, index }: IndexedNetwork,
+    { file: { isMatrix }, names, index }: IndexedNetwork,
     timeLimitMs: number,
     overrunMs: number,
   ): Promise<string> {
     return new Promise((resolve, reject) => {
       Atomics.store(this.cancelled, 0, 0);
-      const { names, isMatrix } = network;
       const parts = partsOf(index);
       this.worker.postMessage({
         query,
         timeLimitMs,
-        network: network === this.openNetwork ? undefined : { names: names.toData(), isMatrix },
+        network: names === this.openNames ? undefined : { names: names.toData(), isMatrix },
         index: parts === this.openParts ? undefined : parts,
       } satisfies Task);
-      this.openNetwork = network;
+      this.openNames = names;
       this.openParts = parts;
       this.running = { resolve, reject };
       const message = `the query had no answer ${overrunMs} ms after its time limit of ${timeLimitMs} ms; ask about fewer nodes, or raise timeLimitMs`;

@@ -1,6 +1,6 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { type NetworkIndex, openIndex } from "../../../core/index/network-index.ts";
-import { NodeNames } from "../../../core/network/node-names.ts";
+import { namesFrom } from "../../../core/network/changed-names.ts";
 import { InputError, SteinerError } from "../../../core/protocol/errors.ts";
 import { NamedQueries, type QueryNetwork } from "../../../core/solvers/named-queries.ts";
 import { SystemRuntime } from "../../runtime/system.ts";
@@ -12,8 +12,8 @@ let network: QueryNetwork | undefined;
 let index: NetworkIndex | undefined;
 let queries: NamedQueries | undefined;
 
-function openNetwork({ names: { ids, labels }, isMatrix }: NonNullable<Task["network"]>): QueryNetwork {
-  const names = new NodeNames(ids, labels);
+function openNetwork({ names: data, isMatrix }: NonNullable<Task["network"]>): QueryNetwork {
+  const names = namesFrom(data);
   if (!costByNode || costByNode.length === names.count) return { names, isMatrix, costByNode };
   // A node that came after the costs were read is not listed in them.
   const costs = Float64Array.from({ length: names.count }, (_, node) => costByNode[node] ?? Infinity);

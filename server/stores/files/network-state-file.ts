@@ -15,7 +15,7 @@ interface Tail {
   readonly endByte: number;
 }
 
-/** The link changes: a line for the snapshot, then one for each later record. */
+/** The link changes: a line for the snapshot, then one for each later write, with its last revision and its records. */
 export class NetworkStateFile {
   private readonly file: string;
   /** Null until the file is read, and after a write that failed. */
@@ -30,11 +30,17 @@ export class NetworkStateFile {
   }
 
   /** Returns why the write does not fit, or null once it is durable. */
-  async save({ sequence, text, isRecord, follows = sequence - 1 }: NetworkWrite): Promise<string | null> {
+  async save({
+    sequence,
+    text,
+    isRecord,
+    earlier = [],
+    follows = sequence - 1,
+  }: NetworkWrite): Promise<string | null> {
     const tail = this.tail ?? (await this.read()).tail;
     if (tail.revision === sequence && tail.text === text) return null;
     if (tail.revision !== follows) return `revision ${sequence} does not follow ${tail.revision}`;
-    const line = encodeLine(JSON.stringify([sequence, text]));
+    const line = encodeLine(JSON.stringify([sequence, ...earlier, text]));
     const startByte = isRecord ? tail.endByte : 0;
     this.tail = null;
     if (isRecord) await this.endWith(line, startByte);
@@ -49,7 +55,7 @@ export class NetworkStateFile {
       throw error;
     });
     if (bytes === null) return { stored: null, tail: { revision: 0, text: null, endByte: 0 } };
-    const lines: [revision: number, text: string][] = [];
+    const lines: [revision: number, ...texts: string[]][] = [];
     let endByte = 0;
     do {
       const line = bytes.subarray(endByte, bytes.indexOf(NEWLINE, endByte) + 1);
@@ -59,11 +65,12 @@ export class NetworkStateFile {
       endByte += line.length;
     } while (endByte < bytes.length);
     const [[sequence, text], ...later] = lines;
-    if (later.some(([revision], at) => revision !== sequence + at + 1)) throw this.damage();
+    if (later.some(([revision, ...texts], at) => revision !== lines[at][0] + texts.length))
+      throw this.damage();
     // A save that stopped halfway is visible, but not yet durable.
     await syncFolder(this.folder);
     if (later.length > 0) await withFile(this.file, "r+", (handle) => handle.datasync());
-    const records = later.map(([, record]) => record);
+    const records = later.flatMap(([, ...texts]) => texts);
     return {
       stored: records.length > 0 ? { sequence, text, records } : { sequence, text },
       tail: { revision: sequence + records.length, text: records.at(-1) ?? text, endByte },

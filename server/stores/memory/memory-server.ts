@@ -174,18 +174,17 @@ export class MemoryServer implements Operations {
 
   saveNetwork({ newest, write }: Request<"saveNetwork">): string | null {
     const { manifest, network } = this.data;
-    const { sequence, text, isRecord } = write;
+    const { sequence, text, isRecord, earlier, follows } = write;
     const format = manifest === null ? FIRST_FORMAT : usableFormat(manifest, newest);
     if (format === null) return "it now holds another network";
     if (format < write.format) return "its format has gone back";
     const { revision, snapshotRevision, records, text: state } = this.readNetwork({ home: "store" });
-    if (
-      isRecord ? records[sequence - snapshotRevision - 1] === text : revision === sequence && state === text
-    )
-      return null;
-    if (revision !== write.follows) return `revision ${sequence} does not follow ${revision}`;
+    const texts = [...earlier, text];
+    const isStored = (one: string, at: number) => records[follows - snapshotRevision + at] === one;
+    if (isRecord ? texts.every(isStored) : revision === sequence && state === text) return null;
+    if (revision !== follows) return `revision ${sequence} does not follow ${revision}`;
     if (this.isFull) return FULL;
-    if (isRecord) network.records.push(text);
+    if (isRecord) network.records.push(...texts);
     else this.data.network = { snapshot: { sequence, text }, records: [] };
     return null;
   }

@@ -107,8 +107,9 @@ export function redisOperations(
       return { server, stored };
     },
 
-    async saveNetwork({ home, newest, write: { sequence, text, follows, format, isRecord } }) {
-      const values = [newest, sequence, packTexts([text]), follows, format, flagOf(isRecord)];
+    async saveNetwork({ home, newest, write: { sequence, text, follows, format, isRecord, earlier } }) {
+      const payloads = [...earlier, text].map((one) => packTexts([one]));
+      const values = [newest, sequence, follows, format, flagOf(isRecord), ...payloads];
       const keys = [NETWORK_KEY, MANIFEST_KEY];
       return (await run<[string, string?]>(home, "saveNetwork", keys, values))[1] ?? null;
     },

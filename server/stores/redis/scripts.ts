@@ -184,31 +184,32 @@ return { server, origin, result }
 `;
 
 /**
- * Stores a revision of the network. KEYS: network, manifest. ARGV: our newest manifest, the revision, the
- * payload, the revision that it follows, its format, and "1" for a record. Returns the server, and why it was
- * refused if it was.
+ * Stores revisions of the network. KEYS: network, manifest. ARGV: our newest manifest, the last revision, the
+ * revision that they follow, their format, "1" for records, and the payloads. Returns the server, and why they
+ * were refused if they were.
  */
 const saveNetwork = `${IDENTIFY}${FORMAT_OF}
 local manifest = redis.call('GET', KEYS[2])
 local format = not manifest and 1 or formatOf(manifest)
 if not format then return { server, 'it now holds another network' } end
-if format < tonumber(ARGV[5]) then return { server, 'its format has gone back' } end
-local last, record = redis.call('HGET', KEYS[1], 'revision') or '0', 'record:' .. ARGV[2]
-if ARGV[6] == '1' or last == ARGV[2] then
-  if redis.call('HGET', KEYS[1], ARGV[6] == '1' and record or 'state') == ARGV[3] then return { server } end
-end
-if last ~= ARGV[4] then return { server, 'revision ' .. ARGV[2] .. ' does not follow ' .. last } end
+if format < tonumber(ARGV[4]) then return { server, 'its format has gone back' } end
+local last, isRecord = redis.call('HGET', KEYS[1], 'revision') or '0', ARGV[5] == '1'
+local function fieldOf(at) return isRecord and string.format('record:%.0f', ARGV[3] + at - 5) or 'state' end
+local isStored = isRecord or last == ARGV[2]
+for at = 6, #ARGV do isStored = isStored and redis.call('HGET', KEYS[1], fieldOf(at)) == ARGV[at] end
+if isStored then return { server } end
+if last ~= ARGV[3] then return { server, 'revision ' .. ARGV[2] .. ' does not follow ' .. last } end
 -- This write comes first, so that a full Redis refuses the script.
 local written = redis.pcall('HSET', KEYS[1], 'revision', ARGV[2])
 if type(written) == 'table' then
   return string.find(written.err, 'OOM') and { server, '${FULL}' } or written
 end
-if ARGV[6] == '1' then
-  redis.call('HSET', KEYS[1], record, ARGV[3])
-  redis.call('HINCRBY', KEYS[1], 'records', 1)
+if isRecord then
+  for at = 6, #ARGV do redis.call('HSET', KEYS[1], fieldOf(at), ARGV[at]) end
+  redis.call('HINCRBY', KEYS[1], 'records', #ARGV - 5)
 else
   redis.call('UNLINK', KEYS[1])
-  redis.call('HSET', KEYS[1], 'revision', ARGV[2], 'state', ARGV[3])
+  redis.call('HSET', KEYS[1], 'revision', ARGV[2], 'state', ARGV[6])
 end
 return { server }
 `;

@@ -136,7 +136,7 @@ class SharedBackend implements Backend {
 
   commitNetworkState(change: NetworkWrite): Promise<string | null> {
     const { sequence, text, follows = sequence - 1, format = FIRST_FORMAT, isRecord = false } = change;
-    const write = { sequence, text, follows, format, isRecord };
+    const write = { sequence, text, follows, format, isRecord, earlier: change.earlier ?? [] };
     return this.context.homes.call("saveNetwork", { home: "store", newest: this.roster.newest, write });
   }
 

@@ -24,13 +24,15 @@ export function linksOf({ topology: { nodeCount, firstArc, arcHead, arcWeight },
 export function attributesOf({ topology, names, attributes }) {
   const links = [];
   forEachLink(topology, (from, to, weight, arc) => {
-    const { delay, capacity, tags } = attributesOfArc(topology, attributes, arc);
-    assert.equal(attributesOfArc(topology, attributes, findArc(topology, to, from)), {
+    const { delay, capacity, tags } = attributesOfArc(attributes, arc);
+    assert.equal(attributesOfArc(attributes, findArc(topology, to, from)), {
       delay,
       capacity,
       tags,
     });
-    links.push([names.idOf(from), names.idOf(to), weight, delay, capacity ?? "-", ...tags].join(" "));
+    links.push(
+      [names.idOf(from), names.idOf(to), weight, delay ?? weight, capacity ?? "-", ...tags].join(" "),
+    );
   });
   return links;
 }

@@ -53,7 +53,7 @@ for (const [what, spoil, cause] of [
       assert.match(error.message, cause);
     }
     await groups.change({ group: "good", join: ["n0", "n1"] });
-    const update = await groups.liveNetwork.update([{ from: "n0", to: "n1", weight: 2 }]);
+    const update = await groups.liveNetwork.update({ links: [{ from: "n0", to: "n1", weight: 2 }] });
     assert.equal(update.affected, ["good"]);
     assert.equal((await rig.store.load(group)).records, records);
     await groups.delete(group);

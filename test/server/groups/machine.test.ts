@@ -5,7 +5,7 @@ import { buildIndex } from "../../../core/index/network-index.ts";
 import { NodeNames } from "../../../core/network/node-names.ts";
 import { GroupMachine } from "../../../server/groups/machine/group-machine.ts";
 import { Quota } from "../../../server/groups/quota.ts";
-import { keyOf, withLinks } from "../../../server/network/changed-links.ts";
+import { TreeUsage } from "../../../server/groups/trees/tree-usage.ts";
 import { NetworkView } from "../../../server/network/network-view.ts";
 import { pathAndIsland } from "../../support/groups.ts";
 
@@ -31,6 +31,7 @@ function transcript() {
   const context = {
     newEpoch: () => `e${++epochCount}`,
     quota: new Quota(),
+    usage: new TreeUsage(assert.unreachable),
     defaultSlack: 0,
     historyRetentionMs: 1e9,
   };
@@ -56,7 +57,7 @@ function transcript() {
     );
   };
   const pass = (ms) => Object.assign(moment, { now: moment.now + ms, steadyMs: moment.steadyMs + ms });
-  return { given, log, pass, machine };
+  return { given, log, pass, machine, usage: context.usage };
 }
 
 const job = (ticket, name, request = {}) => ({
@@ -130,18 +131,18 @@ test("a retry of a write that was only put back names the new epoch, and an ackn
   given([STORED], ["interrupted", "created", "reply A e1/1", "reply B e2/2"]);
 });
 
-test("links that an idle group does not use take no job, and others do", () => {
-  const { given, machine } = transcript();
-  const failing = (earlier, from, to) => {
-    const links = [{ from, to, weight: 1, down: true, fileWeight: 1 }];
-    return earlier.next(earlier.storedRevision + 1, withLinks(earlier.changes, links), links.map(keyOf));
+test("only a busy group needs every view, and an idle one is found by its links", () => {
+  const { given, machine, usage } = transcript();
+  const hitBy = (from, to) => {
+    const patch = { nodes: [], links: [{ from, to, weight: 1, down: true, fileWeight: 1 }] };
+    return [...usage.concernedBy(view.next(1, view.changes.with(patch), patch, 0))];
   };
-  const aside = failing(view, "b", "c");
   given([job("A", "change", { join: ["a", "b"] })], ["write 1+1"]);
-  assert.is(machine.passOver(aside), false, "a write is under way");
+  assert.ok(machine.isBusy, "a write is under way");
   given([STORED], ["created", "diff e1/1", "reply A e1/1"]);
-  assert.is(machine.passOver(aside), true);
-  assert.is(machine.passOver(failing(aside, "a", "b")), false);
+  assert.equal([machine.isBusy, hitBy("a", "b"), hitBy("b", "c")], [false, ["g"], []]);
+  given([job("B", "delete")], ["write delete"]);
+  assert.equal(hitBy("a", "b"), []);
 });
 
 test("a hold ends only once the store has shown that a renewal could have come", () => {

@@ -11,7 +11,8 @@ import { runtime } from "../../support/groups.ts";
 
 const network = readNetwork(Buffer.from("a b 1\nb c 2\n"));
 const withIndex = async (network) => ({
-  network,
+  file: network,
+  names: network.names,
   index: openSharedIndex(network.topology, (await buildIndexInWorker(network.topology)).data),
 });
 const view = await withIndex(network);

@@ -11,11 +11,16 @@ const logger = pino({ level: "silent" });
 const network = { topology: pathAndIsland(3), names: new NodeNames(["a", "b", "c", "d"]) };
 const down = (from, to) => [{ from, to, weight: 1, down: true, fileWeight: 1 }];
 
+function write({ log }, links) {
+  const patch = { nodes: [], links };
+  return log.write([{ patch, changes: log.changes.with(patch) }]);
+}
+
 async function openLog(server) {
   const store = await openMemoryStore({ runtime, server, networkFingerprint: "test", logger });
   const opened = { store, links: [] };
-  opened.log = new LinkLog({ runtime, network, store, logger }, (_revision, changes) => {
-    opened.links = [...changes.values()];
+  opened.log = new LinkLog({ runtime, network, store, logger }, (_revision, { changes }) => {
+    opened.links = [...changes.links.values()];
   });
   await opened.log.read();
   return opened;
@@ -24,10 +29,10 @@ async function openLog(server) {
 test("a daemon that loses the race to put links back takes up the winner's", async () => {
   const server = new MemoryServer({ nowMs: () => runtime.wallMs(), randomId: () => runtime.randomId() });
   const [one, other] = [await openLog(server), await openLog(server)];
-  await one.log.write(down("a", "b"));
+  await write(one, down("a", "b"));
   server.restart(null);
   const save = one.store.saveNetworkState.bind(one.store);
-  one.store.saveNetworkState = (write) => other.log.write(down("b", "c")).then(() => save(write));
+  one.store.saveNetworkState = (own) => write(other, down("b", "c")).then(() => save(own));
   assert.match((await one.log.read().catch((error) => error)).message, "does not follow");
   await one.log.read();
   assert.equal(one.links, down("b", "c"));
@@ -39,14 +44,14 @@ async function resumeAfterLoss({ isEmptied, lostCount, laterCount }) {
   const server = new MemoryServer({ nowMs: () => runtime.wallMs(), randomId: () => runtime.randomId() });
   const weigh = (from, to, weight) => [{ from, to, weight, down: false, fileWeight: 1 }];
   const [paused, survivor] = [await openLog(server), await openLog(server)];
-  await survivor.log.write(weigh("a", "b", 10));
+  await write(survivor, weigh("a", "b", 10));
   await paused.log.read();
   const saved = server.save();
-  for (let count = 1; count <= lostCount; count++) await paused.log.write(weigh("a", "b", 10 + count));
+  for (let count = 1; count <= lostCount; count++) await write(paused, weigh("a", "b", 10 + count));
   server.restart(isEmptied ? null : saved);
   const other = isEmptied ? await openLog(server) : survivor;
   await other.log.read();
-  for (let count = 1; count <= laterCount; count++) await other.log.write(weigh("b", "c", 20 + count));
+  for (let count = 1; count <= laterCount; count++) await write(other, weigh("b", "c", 20 + count));
   await paused.log.read();
   other.log.distrust();
   await other.log.read();

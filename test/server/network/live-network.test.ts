@@ -117,14 +117,27 @@ rigTest("an index that is outdated when built still serves queries and improves 
   let heard = null;
   const asked = liveNetwork.watchIndex(() => (heard ??= asked()));
   await until(() => t.builds.startedCount === 1);
-  await t.update({ from: "n2", to: "n3", weight: 2 });
+  await t.update({ from: "n0", to: "n2", weight: 2e6 });
   const askedLater = liveNetwork.watchIndex(() => {});
   assert.is(asked(), null);
   t.builds.settle(t.rig.groups);
-  await until(async () => (await t.get()).cost === 13);
+  await until(async () => (await t.get()).cost === 12);
   assert.equal([asked().index.metric.distance(0, 1), askedLater(), liveNetwork.view.index], [12, null, null]);
   assert.is(heard, asked());
 });
+
+rigTest(
+  "a move that needs a link which has just changed is made once that has an index",
+  ring(),
+  async (t) => {
+    await t.change({ join: ids(0, 1) });
+    await t.update({ from: "n0", to: "n1", weight: 1e6 });
+    await until(() => t.builds.startedCount === 1);
+    await t.update({ from: "n2", to: "n3", weight: 2 });
+    await until(() => t.builds.settle(t.rig.groups));
+    assert.is((await t.get()).cost, 13);
+  },
+);
 
 rigTest("a link change stores itself alone, however many came before", pathAndIsland(3000), async (t) => {
   const lengths = [];
@@ -244,7 +257,7 @@ test("the index is rebuilt in a worker, and trees then use an added link", async
     openIndex(graph, (await buildIndexInWorker(graph, { signal })).data);
   const rig = await openRig(pathAndIsland(9), { buildIndex });
   await rig.groups.change({ group: "g", join: ids(0, 8) });
-  await rig.groups.liveNetwork.update([{ from: "n1", to: "n7", weight: 0.5 }]);
+  await rig.groups.liveNetwork.update({ links: [{ from: "n1", to: "n7", weight: 0.5 }] });
   await until(() => rig.groups.owned.isSettled);
   assert.is((await rig.groups.get("g")).cost, 2.5);
   await rig.close();

@@ -4,6 +4,7 @@ import * as assert from "uvu/assert";
 import { DisjointSets } from "../../../core/graph/disjoint-sets.ts";
 import { randomBelow, seededRandom } from "../../../core/graph/random.ts";
 import { linkKey } from "../../../core/protocol/tree-state.ts";
+import { describeChanges } from "../../../server/network/describe.ts";
 import { assertSameTree, Mirror, openRig, reasonOf, until } from "../../support/groups.ts";
 import { graphOf } from "../../support/networks.ts";
 import { HeldBuilds } from "./support.ts";
@@ -109,7 +110,7 @@ class Trial {
 
   async changeLinks() {
     const eventCounts = this.groups.map(({ mirror }) => mirror.events.length);
-    const { affected } = await this.rig.groups.liveNetwork.update(this.drawUpdates());
+    const { affected } = await this.rig.groups.liveNetwork.update({ links: this.drawUpdates() });
     const mirrored = this.groups.map(({ mirror }) => mirror.tree);
     this.groups.forEach(({ name, tree, source, mirror, wasSettled }, at) => {
       const after = mirrored[at];
@@ -144,9 +145,9 @@ class Trial {
   }
 
   async restart() {
-    const changes = this.rig.groups.liveNetwork.listChanges();
+    const changes = describeChanges(this.rig.groups.liveNetwork.view);
     await this.rig.restart();
-    assert.equal(this.rig.groups.liveNetwork.listChanges(), changes);
+    assert.equal(describeChanges(this.rig.groups.liveNetwork.view), changes);
     for (const reply of await this.follow()) assert.ok(reply.recovered);
     await this.expectOnlySavings();
   }
@@ -166,7 +167,7 @@ class Trial {
   async crashWhileRepairing() {
     let allowed = this.below(3);
     this.rig.intercept.append = (proceed) => (allowed-- > 0 ? proceed() : Promise.reject(new Error("crash")));
-    await reasonOf(this.rig.groups.liveNetwork.update(this.drawUpdates()));
+    await reasonOf(this.rig.groups.liveNetwork.update({ links: this.drawUpdates() }));
     await this.rig.close();
     this.rig.intercept.append = undefined;
     await this.rig.open();

@@ -127,8 +127,10 @@ async function compare(isDurable, random, redis, operations) {
     async () => {
       const { revision } = await both("readNetwork", { home });
       const [sequence, isRecord] = [revision + pick([0, 1, 1, 2]), revision > 0 && random() < 0.7];
+      const earlier = isRecord ? some(["x", "y"], 0.4) : [];
       const write = {
-        sequence,
+        sequence: sequence + earlier.length,
+        earlier,
         text: pick(["x", "y"]),
         follows: sequence - 1,
         format: pick([1, 2]),

@@ -114,7 +114,13 @@ function storeSuite(kind, freshPlace) {
     await store.close();
     store = await open(place);
     assert.deepEqual(await store.loadNetworkState(), { sequence: 7, text: "whole", records: NAMES });
-    const folded = { sequence: 8 + NAMES.length, text: "folded" };
+    const follows = 7 + NAMES.length;
+    const batch = { sequence: follows + 3, text: "c", earlier: ["a", "b"], follows, isRecord: true };
+    await Promise.all([store.saveNetworkState(batch), store.saveNetworkState(batch)]);
+    await store.close();
+    store = await open(place);
+    assert.deepEqual((await store.loadNetworkState()).records, [...NAMES, "a", "b", "c"]);
+    const folded = { sequence: follows + 4, text: "folded" };
     await store.saveNetworkState(folded);
     assert.deepEqual(await store.loadNetworkState(), folded);
     assert.equal(await store.readNetworkRecords(9), null);

@@ -1,0 +1,200 @@
+import { eachOf, ITEMS_PER_PAUSE, type Pausing } from "../../graph/pausing.ts";
+import type { NodeLink } from "../../graph/topology.ts";
+import type { NetworkIndex } from "../../index/network-index.ts";
+import { pairOf } from "../../network/live-graph.ts";
+import { DynamicTree } from "../dynamic-tree.ts";
+import type { Anchor, Edge } from "../forest/anchor.ts";
+import { AnchorForest, type LinkTest } from "../forest/anchor-forest.ts";
+import { forestOf } from "../forest/routes.ts";
+import type { LinkChanges } from "../link-journal.ts";
+import type { LiveLinks, StoredTree, TreeKeeper } from "../tree-keeper.ts";
+import { addPath, joinPieces, type Piece, pieceAround } from "./pieces.ts";
+
+/** In a larger piece, the way round a failure is looked for only from the nodes nearest to it. */
+const MAX_SEEDS = 4096;
+
+const byEnds = (one: NodeLink, other: NodeLink): number => one[0] - other[0] || one[1] - other[1];
+
+/**
+ * A group's tree on a network that changes. Its forest outlasts every change, and is repaired in place by searches.
+ * A `DynamicTree` on the same forest keeps it cheap, on whichever index it was last given. If that is of other links,
+ * its paths are hints, and a move is made only when they hold on the live links.
+ */
+export class LiveTree implements TreeKeeper {
+  private guided: DynamicTree | null = null;
+
+  constructor(
+    private links: LiveLinks,
+    private readonly slack: number,
+    private readonly forest = new AnchorForest(),
+  ) {}
+
+  /** Continues from a tree, whose links need not be live if `mend` follows. */
+  static *restore(links: LiveLinks, slack: number, stored: StoredTree): Pausing<LiveTree> {
+    return new LiveTree(links, slack, yield* forestOf(stored));
+  }
+
+  get cost(): number {
+    return this.forest.journal.cost;
+  }
+
+  get guide(): NetworkIndex | null {
+    return this.forest.isRanked ? this.forest.index : null;
+  }
+
+  join(node: number): void {
+    const { forest } = this;
+    if (forest.hasMember(node)) return;
+    const guided = this.guarded();
+    if (guided && !forest.guard) {
+      guided.join(node);
+      return;
+    }
+    const member = this.attach(node);
+    if (forest.isRanked) guided?.welcome(member);
+    else this.rest();
+  }
+
+  leave(node: number): void {
+    const { forest } = this;
+    const guided = this.guarded();
+    if (guided) guided.leave(node);
+    else if (forest.hasMember(node)) {
+      forest.dismiss(forest.anchorAt(node));
+      this.rest();
+    }
+  }
+
+  adopt(links: LiveLinks): void {
+    this.links = links;
+    this.forest.guard = null;
+  }
+
+  *mend(members: readonly number[] | null): Pausing {
+    const { forest } = this;
+    const live = this.links.liveGraph;
+    const { anchors, edges } = yield* this.walk();
+    const stale = yield* linksWhere(edges, (from, to, weight) => live.weightOf(from, to) !== weight);
+    if (members) {
+      const staying = new Set(members);
+      yield* eachOf(anchors, (one) => one.isMember && !staying.has(one.node) && forest.dismiss(one));
+    }
+    const ends: Anchor[] = [];
+    yield* eachOf(stale.sort(byEnds), ([from, to]) => {
+      const cut = forest.cutLink(from, to) ?? [];
+      if (live.weightOf(from, to) === Infinity) ends.push(...cut);
+      else addPath(forest, live, [from, to]);
+    });
+    yield* joinPieces(forest, live, ends, MAX_SEEDS);
+    this.rest();
+    const newcomers = members?.filter((member) => !forest.hasMember(member)) ?? [];
+    for (const node of newcomers.sort((one, other) => one - other)) {
+      this.attach(node);
+      this.rest();
+      yield;
+    }
+  }
+
+  /** One link at a time, and the dearest first, so that a drained member keeps its cheapest. */
+  *evacuate(exempt: number): Pausing {
+    const { forest } = this;
+    const live = this.links.liveGraph;
+    const { drained } = live.shunned;
+    if (drained.size === 0) return;
+    const links = yield* linksWhere(
+      yield* this.edges(),
+      (from, to) => (drained.get(pairOf(from, to)) ?? 0) > (from === exempt || to === exempt ? 1 : 0),
+    );
+    const tollOf = (path: readonly number[]): number =>
+      path.reduce((sum, node, at) => (at === 0 ? 0 : sum + live.tollOf(path[at - 1], node)), 0);
+    for (const [from, to] of links.sort((one, other) => other[2] - one[2] || byEnds(one, other))) {
+      const choose = (path: number[]) => (tollOf(path) < tollOf([from, to]) ? path : [from, to]);
+      yield* joinPieces(forest, live, forest.cutLink(from, to) ?? [], Infinity, choose);
+      this.rest();
+      yield;
+    }
+  }
+
+  *guideBy(index: NetworkIndex): Pausing {
+    this.guided = yield* DynamicTree.over(this.forest, index, { slack: this.slack });
+  }
+
+  dropGuide(): void {
+    this.forest.unrank();
+    this.guided = null;
+  }
+
+  *improve(): Pausing<number[]> {
+    const guided = this.guarded();
+    const { guard } = this.forest;
+    const awaited = new Set<number>();
+    if (guard) {
+      const { restless } = this.links.liveGraph.shunned;
+      this.forest.guard = (from, to, weight) => {
+        const link = restless.get(pairOf(from, to));
+        const mayAdd = !link?.isOffered && guard(from, to, weight);
+        if (link && !mayAdd) awaited.add(pairOf(from, to));
+        return mayAdd;
+      };
+    }
+    if (guided) yield* guided.improve();
+    return [...awaited];
+  }
+
+  *edges(): Pausing<readonly Edge[]> {
+    return (yield* this.walk()).edges;
+  }
+
+  takeChanges(): LinkChanges {
+    return this.forest.journal.take();
+  }
+
+  /** The moves, kept to the links that they may use now. */
+  private guarded(): DynamicTree | null {
+    const { forest, links, guided } = this;
+    if (!guided || (links.isCalm && forest.index === links.index)) forest.guard = null;
+    else {
+      const live = links.liveGraph;
+      forest.guard = (from, to, weight) => live.weightOf(from, to) === weight && live.tollOf(from, to) === 0;
+    }
+    return guided;
+  }
+
+  private attach(node: number): Anchor {
+    const { forest } = this;
+    if (forest.anchorCount === 0) forest.unrankUnlessItHas([node]);
+    else if (!forest.placeOf(node)) {
+      const live = this.links.liveGraph;
+      addPath(
+        forest,
+        live,
+        live.pathToNearest([node], (other) => forest.placeOf(other) !== undefined),
+      );
+    }
+    return forest.admit(node);
+  }
+
+  private rest(): void {
+    this.forest.rest();
+    if (!this.forest.isRanked) this.guided = null;
+  }
+
+  private *walk(): Pausing<Pick<Piece, "anchors" | "edges">> {
+    const start = this.forest.someAnchor();
+    return start ? yield* pieceAround(this.forest, start) : { anchors: [], edges: [] };
+  }
+}
+
+/** Each from its lower node. */
+function* linksWhere(edges: readonly Edge[], isWanted: LinkTest): Pausing<NodeLink[]> {
+  const links: NodeLink[] = [];
+  let handled = 0;
+  for (const { nodes, weights } of edges) {
+    for (let at = 0; at < weights.length; at++) {
+      const [from, to] = [nodes[at], nodes[at + 1]];
+      if (isWanted(from, to, weights[at])) links.push([Math.min(from, to), Math.max(from, to), weights[at]]);
+      if (++handled % ITEMS_PER_PAUSE === 0) yield;
+    }
+  }
+  return links;
+}
