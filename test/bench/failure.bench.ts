@@ -1,13 +1,14 @@
 // One link fails under 1,000 groups: repairing those that used it, beside recomputing them.
 import { readFileSync } from "node:fs";
 import { readNetwork } from "../../core/formats/read-network.ts";
+import { patchGraph } from "../../core/graph/patch-graph.ts";
 import { withoutPauses } from "../../core/graph/pausing.ts";
 import { randomBelow, seededRandom } from "../../core/graph/random.ts";
 import { buildIndex } from "../../core/index/network-index.ts";
 import { LiveGraph } from "../../core/network/live-graph.ts";
 import { Mehlhorn } from "../../core/simulation/baselines/mehlhorn.ts";
 import { DynamicTree } from "../../core/tree/dynamic-tree.ts";
-import { InterimTree } from "../../core/tree/interim/interim-tree.ts";
+import { LiveTree } from "../../core/tree/live/live-tree.ts";
 import { connect, startDaemon } from "../support/daemon.ts";
 import { mainNodes } from "./networks.ts";
 import { dataOrSkip, duration, figure, mean, report } from "./report.ts";
@@ -40,7 +41,7 @@ function pickFailure(graph, groups, random) {
   for (;;) {
     const { links } = groups[randomBelow(random, groups.length)];
     const [from, to] = links[randomBelow(random, links.length)];
-    const live = new LiveGraph(graph, [[from, to, Infinity]]);
+    const live = new LiveGraph(patchGraph(graph, graph.nodeCount, [[from, to, Infinity]]));
     if (live.componentOf[from] === live.componentOf[to]) return { from, to, live };
   }
 }
@@ -58,14 +59,15 @@ function linksChanged(before, after) {
 function measureFailure(groups, { from, to, live }) {
   const uses = (link) => (link[0] === from && link[1] === to) || (link[0] === to && link[1] === from);
   const affected = groups.filter(({ links }) => links.some(uses));
-  const repair = timed(() =>
-    affected.map((stored) => {
-      const tree = withoutPauses(new InterimTree(live).repair(stored));
-      tree.takeChanges();
-      return tree;
-    }),
-  );
-  const repaired = repair.value.map((tree) => ({ cost: tree.cost, links: tree.links() }));
+  // The daemon has these at hand.
+  const trees = affected.map((stored) => withoutPauses(LiveTree.restore({ liveGraph: live }, 0, stored)));
+  const repair = timed(() => trees.map((tree) => withoutPauses(tree.mend(null)) ?? tree.takeChanges()));
+  const repaired = trees.map((tree) => ({
+    cost: tree.cost,
+    links: withoutPauses(tree.edges()).flatMap(({ nodes }) =>
+      nodes.slice(1).map((to, at) => [nodes[at], to]),
+    ),
+  }));
   if (repaired.some(({ links }) => links.some(uses))) throw new Error("a repaired tree uses the dead link");
   const summarize = (trees, ms) => ({
     ms,
@@ -96,7 +98,7 @@ function reportInLibrary(label, groups, failures) {
   });
 }
 
-async function reportThroughDaemon(label, file, names, groups, { from, to, live }) {
+async function reportThroughDaemon(label, atLeast, file, names, groups, { from, to, live }) {
   const daemon = await startDaemon(["--network", file]);
   const client = await connect(daemon);
   for (const [number, { members }] of groups.entries()) {
@@ -115,13 +117,14 @@ async function reportThroughDaemon(label, file, names, groups, { from, to, live 
   report({
     name: `${label}: one failure, recompute time over the daemon's reply time`,
     value: ms / replyMs,
+    atLeast,
     detail: `${duration(ms)} over ${duration(replyMs)} for ${affected.length} of 1,000 groups; only the daemon diffs and stores`,
   });
 }
 
-for (const [label, name] of [
+for (const [label, name, atLeast] of [
   ["Sprint", "rocketfuel/1239.latencies.intra"],
-  ["Amsterdam", "roads/amsterdam.gr"],
+  ["Amsterdam", "roads/amsterdam.gr", 3],
 ]) {
   const file = dataOrSkip(`${label}: one failure`, name);
   if (!file) continue;
@@ -132,5 +135,5 @@ for (const [label, name] of [
     pickFailure(graph, groups, random),
   );
   reportInLibrary(label, groups, failures);
-  await reportThroughDaemon(label, file, names, groups, failures[WARM_UP_COUNT]);
+  await reportThroughDaemon(label, atLeast, file, names, groups, failures[WARM_UP_COUNT]);
 }
