@@ -59,12 +59,10 @@ export class LiveGraph {
     return (drained.get(pair) ?? 0) + (restless.get(pair)?.isFlapping ? 1 : 0);
   }
 
-  /** Of the paths of least toll between any source and any goal the shortest, goal first. Throws when there is none. */
+  /** Of the paths of least toll between any source and any goal the shortest, goal first. Empty when there is none. */
   pathToNearest(sources: readonly number[], isGoal: (node: number) => boolean): number[] {
     this.search ??= new Dijkstra(this.withTolls());
-    const path = this.search.pathFrom(this.search.run(sources, isGoal));
-    if (path.length === 0) throw new RangeError(`node number ${sources[0]} has no path to the members`);
-    return path;
+    return this.search.pathFrom(this.search.run(sources, isGoal));
   }
 
   private withTolls(): Graph {

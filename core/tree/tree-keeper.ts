@@ -23,8 +23,8 @@ export interface TreeKeeper {
   leave(node: number): void;
   /** Goes on with changed links, in constant time. If they may lack part of the tree, `mend` must follow. */
   adopt(links: LiveLinks): void;
-  /** Fits the tree to the links, and to other members if given, with little change. */
-  mend(members: readonly number[] | null): Pausing;
+  /** Fits the tree to the links, and to other members if given, with little change. `suspects` are all of its links that can have changed, by `pairOf`. */
+  mend(members: readonly number[] | null, suspects?: readonly number[]): Pausing;
   /** Leaves what is drained, where there is another way. The tree may still branch at the drained node `exempt`. */
   evacuate(exempt: number): Pausing;
   /** Takes another guide, or none if the index lacks part of the tree. */

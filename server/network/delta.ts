@@ -19,8 +19,8 @@ export interface LinkMove {
 
 export interface Delta {
   readonly moves: readonly LinkMove[];
-  /** The `linkKey`s of the links that a tree cannot just keep. */
-  readonly hitKeys: readonly string[];
+  /** The links that a tree cannot just keep. */
+  readonly hits: readonly Pick<LinkMove, "key" | "pair">[];
   /** The nodes that went down, came up or were removed. */
   readonly nodeIds: readonly string[];
   /** Those removed. An id may have been added again at once. */
@@ -29,7 +29,7 @@ export interface Delta {
   readonly opens: boolean;
 }
 
-export const NO_DELTA: Delta = { moves: [], hitKeys: [], nodeIds: [], removedIds: new Set(), opens: false };
+export const NO_DELTA: Delta = { moves: [], hits: [], nodeIds: [], removedIds: new Set(), opens: false };
 
 const UNUSABLE: LinkState = { weight: Infinity, drainCount: 0 };
 
@@ -53,19 +53,19 @@ export function deltaOf(before: Changes, after: Changes, patch: Patch): Delta {
     return node < 0 ? before.names.findStored(id) : node;
   };
   const moves: LinkMove[] = [];
-  const hitKeys: string[] = [];
+  const hits: LinkMove[] = [];
   for (const [key, link] of links) {
     const [was, is] = [stateOf(before, link), stateOf(after, link)];
+    if (was === UNUSABLE && is === UNUSABLE) continue;
+    const move = { key, pair: pairOf(numberOf(link.from), numberOf(link.to)), was, is };
+    if (was.weight !== is.weight || was.drainCount !== is.drainCount) moves.push(move);
     const isHit = was.weight !== is.weight || was.drainCount < is.drainCount;
-    if (was !== UNUSABLE && (isHit || removedIds.has(link.from) || removedIds.has(link.to)))
-      hitKeys.push(key);
-    if (isHit || was.drainCount !== is.drainCount)
-      moves.push({ key, pair: pairOf(numberOf(link.from), numberOf(link.to)), was, is });
+    if (was !== UNUSABLE && (isHit || removedIds.has(link.from) || removedIds.has(link.to))) hits.push(move);
   }
   const opens = moves.some(
     ({ was, is }) => is !== UNUSABLE && (was === UNUSABLE || is.drainCount < was.drainCount),
   );
-  return { moves, hitKeys, nodeIds, removedIds, opens };
+  return { moves, hits, nodeIds, removedIds, opens };
 }
 
 function stateOf(changes: Changes, { from, to }: ChangedLink): LinkState {

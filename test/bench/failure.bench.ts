@@ -5,7 +5,7 @@ import { patchGraph } from "../../core/graph/patch-graph.ts";
 import { withoutPauses } from "../../core/graph/pausing.ts";
 import { randomBelow, seededRandom } from "../../core/graph/random.ts";
 import { buildIndex } from "../../core/index/network-index.ts";
-import { LiveGraph } from "../../core/network/live-graph.ts";
+import { LiveGraph, pairOf } from "../../core/network/live-graph.ts";
 import { Mehlhorn } from "../../core/simulation/baselines/mehlhorn.ts";
 import { DynamicTree } from "../../core/tree/dynamic-tree.ts";
 import { LiveTree } from "../../core/tree/live/live-tree.ts";
@@ -61,7 +61,9 @@ function measureFailure(groups, { from, to, live }) {
   const affected = groups.filter(({ links }) => links.some(uses));
   // The daemon has these at hand.
   const trees = affected.map((stored) => withoutPauses(LiveTree.restore({ liveGraph: live }, 0, stored)));
-  const repair = timed(() => trees.map((tree) => withoutPauses(tree.mend(null)) ?? tree.takeChanges()));
+  const repair = timed(() =>
+    trees.map((tree) => withoutPauses(tree.mend(null, [pairOf(from, to)])) ?? tree.takeChanges()),
+  );
   const repaired = trees.map((tree) => ({
     cost: tree.cost,
     links: withoutPauses(tree.edges()).flatMap(({ nodes }) =>

@@ -295,7 +295,7 @@ export class AnchorForest {
     this.attach(start, end, route);
   }
 
-  private areConnected(from: number, to: number): boolean {
+  areConnected(from: number, to: number): boolean {
     this.stepCount++;
     return areConnected(this.anchorBeside(from).vertex, this.anchorBeside(to).vertex);
   }

@@ -1,19 +1,17 @@
 import { eachOf, ITEMS_PER_PAUSE, type Pausing } from "../../graph/pausing.ts";
 import type { NodeLink } from "../../graph/topology.ts";
 import type { NetworkIndex } from "../../index/network-index.ts";
-import { pairOf } from "../../network/live-graph.ts";
+import { endsOf, pairOf } from "../../network/live-graph.ts";
 import { DynamicTree } from "../dynamic-tree.ts";
 import type { Anchor, Edge } from "../forest/anchor.ts";
 import { AnchorForest, type LinkTest } from "../forest/anchor-forest.ts";
 import { forestOf } from "../forest/routes.ts";
 import type { LinkChanges } from "../link-journal.ts";
 import type { LiveLinks, StoredTree, TreeKeeper } from "../tree-keeper.ts";
-import { addPath, joinPieces, type Piece, pieceAround } from "./pieces.ts";
+import { findBypass, Walk } from "./bypass.ts";
 
-/** In a larger piece, the way round a failure is looked for only from the nodes nearest to it. */
-const MAX_SEEDS = 4096;
-
-const byEnds = (one: NodeLink, other: NodeLink): number => one[0] - other[0] || one[1] - other[1];
+/** In a larger tree, the way round a failure is looked for only from the part nearest to it. */
+const MAX_SEED_ANCHORS = 1024;
 
 /**
  * A group's tree on a network that changes. Its forest outlasts every change, and is repaired in place by searches.
@@ -70,23 +68,24 @@ export class LiveTree implements TreeKeeper {
     this.forest.guard = null;
   }
 
-  *mend(members: readonly number[] | null): Pausing {
+  *mend(members: readonly number[] | null, suspects?: readonly number[]): Pausing {
     const { forest } = this;
     const live = this.links.liveGraph;
-    const { anchors, edges } = yield* this.walk();
-    const stale = yield* linksWhere(edges, (from, to, weight) => live.weightOf(from, to) !== weight);
-    if (members) {
-      const staying = new Set(members);
-      yield* eachOf(anchors, (one) => one.isMember && !staying.has(one.node) && forest.dismiss(one));
+    if (members) yield* this.dismissAllBut(new Set(members));
+    const isStale: LinkTest = (from, to, weight) => live.weightOf(from, to) !== weight;
+    const stale =
+      suspects ?? (yield* linksWhere(yield* this.edges(), isStale)).map(([from, to]) => pairOf(from, to));
+    // One at a time: the links that are still to be cut hold the rest together.
+    for (const pair of stale.length > 1 ? stale.toSorted((one, other) => one - other) : stale) {
+      const [from, to] = endsOf(pair);
+      const ends = forest.cutLink(from, to);
+      if (ends)
+        this.addPath(
+          live.weightOf(from, to) < Infinity ? [from, to] : findBypass(forest, live, ends, MAX_SEED_ANCHORS),
+        );
+      this.rest();
+      if (stale.length > 1) yield;
     }
-    const ends: Anchor[] = [];
-    yield* eachOf(stale.sort(byEnds), ([from, to]) => {
-      const cut = forest.cutLink(from, to) ?? [];
-      if (live.weightOf(from, to) === Infinity) ends.push(...cut);
-      else addPath(forest, live, [from, to]);
-    });
-    yield* joinPieces(forest, live, ends, MAX_SEEDS);
-    this.rest();
     const newcomers = members?.filter((member) => !forest.hasMember(member)) ?? [];
     for (const node of newcomers.sort((one, other) => one - other)) {
       this.attach(node);
@@ -107,9 +106,11 @@ export class LiveTree implements TreeKeeper {
     );
     const tollOf = (path: readonly number[]): number =>
       path.reduce((sum, node, at) => (at === 0 ? 0 : sum + live.tollOf(path[at - 1], node)), 0);
-    for (const [from, to] of links.sort((one, other) => other[2] - one[2] || byEnds(one, other))) {
-      const choose = (path: number[]) => (tollOf(path) < tollOf([from, to]) ? path : [from, to]);
-      yield* joinPieces(forest, live, forest.cutLink(from, to) ?? [], Infinity, choose);
+    links.sort((one, other) => other[2] - one[2] || one[0] - other[0] || one[1] - other[1]);
+    for (const [from, to] of links) {
+      const ends = forest.cutLink(from, to);
+      const path = ends && findBypass(forest, live, ends, Infinity);
+      if (path) this.addPath(tollOf(path) < tollOf([from, to]) ? path : [from, to]);
       this.rest();
       yield;
     }
@@ -142,7 +143,11 @@ export class LiveTree implements TreeKeeper {
   }
 
   *edges(): Pausing<readonly Edge[]> {
-    return (yield* this.walk()).edges;
+    const edges: Edge[] = [];
+    yield* eachOf(yield* this.anchorsFrom(this.forest.someAnchor()), (anchor) => {
+      for (const edge of anchor.edges) if (edge.start === anchor) edges.push(edge);
+    });
+    return edges;
   }
 
   takeChanges(): LinkChanges {
@@ -163,15 +168,33 @@ export class LiveTree implements TreeKeeper {
   private attach(node: number): Anchor {
     const { forest } = this;
     if (forest.anchorCount === 0) forest.unrankUnlessItHas([node]);
-    else if (!forest.placeOf(node)) {
-      const live = this.links.liveGraph;
-      addPath(
-        forest,
-        live,
-        live.pathToNearest([node], (other) => forest.placeOf(other) !== undefined),
+    else if (!forest.placeOf(node))
+      this.addPath(
+        this.links.liveGraph.pathToNearest([node], (other) => forest.placeOf(other) !== undefined),
       );
-    }
     return forest.admit(node);
+  }
+
+  /** Its ends must be in different trees, or one of them new, and its inner nodes in none. */
+  private addPath(nodes: number[]): void {
+    if (nodes.length === 0) throw new RangeError("no path joins the members");
+    const live = this.links.liveGraph;
+    const weights: number[] = [];
+    for (let at = 1; at < nodes.length; at++) weights.push(live.weightOf(nodes[at - 1], nodes[at]));
+    this.forest.unrankUnlessItHas(nodes);
+    this.forest.addRoute({ nodes, weights });
+  }
+
+  /** From the leaves inward, so that routes are pruned, and not joined into ever longer ones. */
+  private *dismissAllBut(staying: ReadonlySet<number>): Pausing {
+    const { forest } = this;
+    const kept = [...staying].find((node) => forest.hasMember(node));
+    const anchors = yield* this.anchorsFrom(kept === undefined ? forest.someAnchor() : forest.anchorAt(kept));
+    yield* eachOf(anchors.reverse(), (anchor) => {
+      if (!anchor.isMember || staying.has(anchor.node)) return;
+      forest.dismiss(anchor);
+      forest.rest();
+    });
   }
 
   private rest(): void {
@@ -179,9 +202,14 @@ export class LiveTree implements TreeKeeper {
     if (!this.forest.isRanked) this.guided = null;
   }
 
-  private *walk(): Pausing<Pick<Piece, "anchors" | "edges">> {
-    const start = this.forest.someAnchor();
-    return start ? yield* pieceAround(this.forest, start) : { anchors: [], edges: [] };
+  private *anchorsFrom(start: Anchor | null): Pausing<Anchor[]> {
+    if (!start) return [];
+    const walk = new Walk(this.forest, start);
+    for (let count = 1; !walk.isDone; count++) {
+      walk.step();
+      if (count % ITEMS_PER_PAUSE === 0) yield;
+    }
+    return walk.anchors;
   }
 }
 

@@ -10,11 +10,11 @@ import { keeperOf, takeLinkChanges, withStrangers } from "./numbering.ts";
 import {
   evacuate,
   isBlank,
-  isConcerned,
   mayNotFit,
   regrow,
   repairLinks,
   repairMembers,
+  suspectsIn,
 } from "./repair-tree.ts";
 
 /** Smaller groups set up their keeper and its guide at their next update, too quickly for anyone to notice. */
@@ -97,10 +97,8 @@ export class KeptTree {
   *adopt(view: NetworkView, diff: Diff): Pausing<boolean> {
     const { tree } = this.state;
     const { isChecked: isNext, view: before, slack } = this;
-    const mayNeedRepair = isNext
-      ? before.revision !== view.revision && isConcerned(tree, view)
-      : yield* mayNotFit(tree, view);
-    if (mayNeedRepair) {
+    const suspects = isNext ? (before.revision === view.revision ? null : suspectsIn(tree, view)) : undefined;
+    if (isNext ? suspects !== null : yield* mayNotFit(tree, view)) {
       // Should the repair fail halfway, the next one takes nothing for granted.
       this.isChecked = false;
       if (view.file.topology.kind === "points") this.keeper = yield* regrow(tree, view, slack, diff);
@@ -110,7 +108,13 @@ export class KeptTree {
         const keeper =
           (isNext && kept) || (yield* keeperOf(tree, view, slack, isNext ? before.names : names));
         const members = yield* repairMembers(tree, view, isNext, diff);
-        yield* repairLinks(keeper, view, members, diff.source === undefined ? tree.source : null);
+        yield* repairLinks(
+          keeper,
+          view,
+          members,
+          diff.source === undefined ? tree.source : null,
+          suspects ?? undefined,
+        );
         this.improvement.noteHaste(yield* takeLinkChanges(names, keeper, diff), diff.cost - tree.cost, view);
         this.keeper = keeper;
       }

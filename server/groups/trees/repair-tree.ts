@@ -12,18 +12,22 @@ import { takeDifference } from "./numbering.ts";
 export const isBlank = ({ left, added, removed, unreachable }: Diff): boolean =>
   left.length + added.length + removed.length === 0 && !unreachable;
 
-/** Whether a tree that fits the revision before may need a repair. It takes at most the time of one. */
-export function isConcerned(
+/**
+ * For a tree that fits the revision before: its links that the view has hit, or null when the view leaves it as it
+ * is. It gives undefined, for any, rather than take longer than a look at the whole tree would.
+ */
+export function suspectsIn(
   { links, members, unreachable }: TreeState,
-  { delta, drained }: NetworkView,
-): boolean {
-  const { hitKeys, nodeIds, opens } = delta;
-  if (opens && unreachable.size + drained.size > 0) return true;
-  if (hitKeys.length + nodeIds.length > Math.min(ITEMS_PER_PAUSE, links.size + members.size)) return true;
-  return hitKeys.some((key) => links.has(key)) || nodeIds.some((id) => members.has(id));
+  { delta: { hits, nodeIds, opens }, drained }: NetworkView,
+): number[] | null | undefined {
+  if (hits.length + nodeIds.length > Math.min(ITEMS_PER_PAUSE, links.size + members.size)) return undefined;
+  const suspects: number[] = [];
+  for (const { key, pair } of hits) if (links.has(key)) suspects.push(pair);
+  if (suspects.length > 0 || (opens && unreachable.size + drained.size > 0)) return suspects;
+  return nodeIds.some((id) => members.has(id)) ? suspects : null;
 }
 
-/** The same for a tree fresh from the store. */
+/** For a tree fresh from the store. */
 export function* mayNotFit({ links, members, unreachable }: TreeState, view: NetworkView): Pausing<boolean> {
   const { names, drained, changes } = view;
   let handled = 0;
@@ -77,9 +81,10 @@ export function* repairLinks(
   view: NetworkView,
   members: readonly number[] | null,
   source: string | null,
+  suspects?: readonly number[],
 ): Pausing {
   keeper.adopt(view);
-  yield* keeper.mend(members);
+  yield* keeper.mend(members, suspects);
   if (view.drained.size > 0) yield* evacuate(keeper, view, source);
 }
 

@@ -60,7 +60,7 @@ export class TreeUsage {
     const addUsersOf = (key: string) => {
       for (const group of this.groupsOn(key)) groups.add(group);
     };
-    delta.hitKeys.forEach(addUsersOf);
+    for (const { key } of delta.hits) addUsersOf(key);
     for (const [from, to] of delta.opens ? drained.keySeq().map(endsOf) : [])
       addUsersOf(linkKey(names.idOf(from), names.idOf(to)));
     if (delta.opens || delta.nodeIds.length > 0) for (const { group } of this.waiting) groups.add(group);
