@@ -18,9 +18,12 @@ export const pathAndIsland = (length) =>
     Array.from({ length: length - 1 }, (_, node) => [node, node + 1, 1]),
   );
 
-function mapOf(topology, ids = Array.from({ length: topology.nodeCount }, (_, node) => `n${node}`)) {
-  const network = { topology, names: new NodeNames(ids), coordinates: null, format: "test", warnings: [] };
-  return { network, index: buildIndex(topology) };
+/** From a topology, or from a whole network. */
+function mapOf(given, ids = Array.from({ length: given.nodeCount }, (_, node) => `n${node}`)) {
+  const network = given.names
+    ? given
+    : { topology: given, names: new NodeNames(ids), coordinates: null, format: "test", warnings: [] };
+  return { network, index: buildIndex(network.topology) };
 }
 
 /**
