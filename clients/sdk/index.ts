@@ -15,6 +15,7 @@ export { type ClientState, SteinerClient } from "./client.ts";
 export type { Feed } from "./feed.ts";
 export type { SubscriptionState } from "./follower.ts";
 export { ForwardingTable, forwardingOf, planForwarding } from "./forwarding.ts";
+export type { LinkChange, NodeChange } from "./network-changes.ts";
 export type { ClientOptions } from "./options.ts";
 export type { Subscription } from "./subscription.ts";
 export { toTree } from "./tree-arguments.ts";

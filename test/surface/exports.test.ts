@@ -20,8 +20,8 @@ const ENTRIES = {
     declarations: "dist/clients/sdk/index.d.ts",
     values: "CallError ForwardingTable SteinerClient forwardingOf planForwarding toTree",
     types: `CallErrorReason ClientOptions ClientState Diff Feed Forwarding ForwardingEntry ForwardingPlan
-      ForwardingStep GroupSummary HistoryPoint Link Params Position Result Subscription SubscriptionState Tree
-      TreeState`,
+      ForwardingStep GroupSummary HistoryPoint Link LinkChange NodeChange Params Position Result Subscription
+      SubscriptionState Tree TreeState`,
   },
 };
 
