@@ -9,6 +9,7 @@ import { addHistoryCommand } from "./commands/history.ts";
 import { addJoinCommand } from "./commands/join.ts";
 import { addLeaveCommand } from "./commands/leave.ts";
 import { addLinkCommand } from "./commands/link.ts";
+import { addNodeCommand } from "./commands/node.ts";
 import { addSourceCommand } from "./commands/source.ts";
 import { addTreeCommand } from "./commands/tree.ts";
 import { addWatchCommand } from "./commands/watch.ts";
@@ -65,6 +66,7 @@ async function buildProgram(): Promise<Command> {
   addWatchCommand(program);
   addGroupsCommand(program);
   addHistoryCommand(program);
+  addNodeCommand(program);
   addLinkCommand(program);
   // The other commands load the readers and solvers, which takes longer than a whole join.
   if (!program.commands.some((command) => command.name() === process.argv[2])) {

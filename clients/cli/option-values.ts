@@ -1,4 +1,11 @@
 import { InvalidArgumentError, Option } from "commander";
+import {
+  BASE_UNITS,
+  inBaseUnit,
+  splitQuantity,
+  type UnitKind,
+  unitOf,
+} from "../../core/formats/links/units.ts";
 
 const UNIT_MS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 const DURATION = /^(\d+(?:\.\d+)?)(ms|s|m|h|d)$/;
@@ -44,8 +51,43 @@ export function epsilonOption(): Option {
 }
 
 export function parseWeight(text: string): number {
-  const weight = /^(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text) ? Number(text) : Number.NaN;
+  const weight = amountOf(text);
   if (!Number.isFinite(weight))
     throw new InvalidArgumentError("Give a number, 0 or more, such as 12 or 0.5.");
   return weight;
+}
+
+export function parseDelayMs(text: string): number {
+  return parseQuantity(text, "time", "Give milliseconds, 0 or more, or a time such as 250us or 1.5s.");
+}
+
+/** "none" is Infinity, since commander turns a parser's null into "". */
+export function parseCapacityMbps(text: string): number {
+  if (text === "none") return Infinity;
+  return parseQuantity(text, "rate", "Give Mbit/s, 0 or more, a rate such as 10G or 64kbps, or none.");
+}
+
+function parseQuantity(text: string, kind: UnitKind, advice: string): number {
+  const quantity = splitQuantity(text);
+  const unit = quantity?.unit === undefined ? BASE_UNITS[kind] : unitOf(quantity.unit, kind);
+  const value = quantity && unit ? inBaseUnit(amountOf(quantity.number), unit) : Number.NaN;
+  if (!Number.isFinite(value)) throw new InvalidArgumentError(advice);
+  return value;
+}
+
+/** A repeated option adds to the earlier ones. */
+export function parseTags(text: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, ...text.split(/[\s,]+/).filter((tag) => tag !== "")];
+}
+
+export function parsePosition(text: string): [x: number, y: number] {
+  const parts = text.split(",").map((part) => part.trim());
+  const [x, y] = parts.map((part) => (part.startsWith("-") ? -amountOf(part.slice(1)) : amountOf(part)));
+  if (parts.length === 2 && Number.isFinite(x) && Number.isFinite(y)) return [x, y];
+  throw new InvalidArgumentError("Give two numbers with a comma between, such as 4.35,50.85.");
+}
+
+/** NaN unless the text is a plain number without a sign. */
+function amountOf(text: string): number {
+  return /^(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text) ? Number(text) : Number.NaN;
 }

@@ -1,6 +1,6 @@
-import { MAX_DESCRIBED_NODES } from "../../../core/protocol/messages.ts";
 import type { Result } from "../../../core/protocol/methods.ts";
 import type { SteinerClient, Tree } from "../../sdk/index.ts";
+import { describeNodes } from "../describe-nodes.ts";
 
 export type NodeRole = "source" | "member" | "relay" | "transit";
 
@@ -28,17 +28,12 @@ export async function describeTree(client: SteinerClient, tree: Tree): Promise<D
     if (members.has(id)) return id === tree.source ? "source" : "member";
     return (degrees.get(id) ?? 0) > 2 ? "relay" : "transit";
   };
-  const ids = [...degrees.keys()].sort();
-  const nodes = new Map<string, TreeNode>();
-  let geographic = false;
-  let start = 0;
-  do {
-    const part = await client.call("network.nodes", { nodes: ids.slice(start, start + MAX_DESCRIBED_NODES) });
-    geographic = part.geographic;
-    for (const node of part.nodes) {
-      nodes.set(node.id, { ...node, role: roleOf(node.id), isReachable: !unreachable.has(node.id) });
-    }
-    start += MAX_DESCRIBED_NODES;
-  } while (start < ids.length);
+  const { nodes: known, geographic } = await describeNodes(client, [...degrees.keys()].sort());
+  const nodes = new Map<string, TreeNode>(
+    known.map((node) => [
+      node.id,
+      { ...node, role: roleOf(node.id), isReachable: !unreachable.has(node.id) },
+    ]),
+  );
   return { tree, nodes, geographic };
 }

@@ -1,5 +1,5 @@
 import type { Diff } from "../../sdk/index.ts";
-import { formatNumber, localDateAndClock } from "./values.ts";
+import { formatCostChange, formatNumber, localDateAndClock } from "./values.ts";
 
 interface Previous {
   readonly cost: number;
@@ -7,12 +7,10 @@ interface Previous {
 }
 
 export function renderDiff(diff: Diff, previous: Previous): string[] {
-  // The costs' own rounding noise would dominate ten digits of a small difference.
-  const change = Number((diff.cost - previous.cost).toPrecision(6));
   const facts = [
     localDateAndClock(diff.time)[1],
     `version ${diff.version}`,
-    `cost ${formatNumber(diff.cost)} (${change < 0 ? "" : "+"}${change})`,
+    `cost ${formatNumber(diff.cost)} (${formatCostChange(previous.cost, diff.cost)})`,
   ];
   if (diff.joined.length > 0) facts.push(`joined ${diff.joined.join(", ")}`);
   if (diff.left.length > 0) facts.push(`left ${diff.left.join(", ")}`);

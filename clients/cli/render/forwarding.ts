@@ -1,5 +1,4 @@
 import type { Result } from "../../sdk/index.ts";
-import { printable } from "../output.ts";
 import { renderColumns } from "./columns.ts";
 import { formatNumber } from "./values.ts";
 
@@ -10,17 +9,15 @@ export function renderForwarding(forwarding: Result<"group.forwarding">): string
   const rows = [
     ["NODE", "UPSTREAM", "LOCAL", "DOWNSTREAM"],
     ...entries.map(({ node, upstream, local, downstream }) => [
-      printable(node),
-      printable(upstream ?? "-"),
+      node,
+      upstream ?? "-",
       local ? "yes" : "no",
       downstream.join(", ") || "-",
     ]),
   ];
-  // These columns hold names, so they align left, and the last, which may be long, is not padded.
-  const widths = [0, 1, 2].map((column) => rows.reduce((most, row) => Math.max(most, row[column].length), 0));
   return [
     heading(forwarding),
-    ...rows.map((row) => row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join("  ")),
+    ...renderColumns(rows, [0, 1, 2, 3]),
     ...(unreachable.length > 0 ? [`unreachable: ${unreachable.join(", ")}`] : []),
   ];
 }

@@ -1,22 +1,40 @@
-import type { Result } from "../../../core/protocol/methods.ts";
+import type { Result } from "../../sdk/index.ts";
 import { renderColumns } from "./columns.ts";
-import { formatCount, formatNumber } from "./values.ts";
+import { formatNumber, formatState } from "./values.ts";
 
-const MOST_NAMED_GROUPS = 10;
+type ChangedLink = Result<"network.changes">["links"][number];
 
-export function renderUpdate({ revision, affected }: Result<"network.update">): string {
-  if (affected.length === 0) return `revision ${revision}, no group affected`;
-  const names = affected.slice(0, MOST_NAMED_GROUPS).join(", ");
-  const rest = affected.length > MOST_NAMED_GROUPS ? ` and ${affected.length - MOST_NAMED_GROUPS} more` : "";
-  return `revision ${revision}, ${formatCount(affected.length, "group")} affected: ${names}${rest}`;
+export function renderChangedLinks(links: readonly ChangedLink[]): string[] {
+  const rows = links.map((link) => [
+    `${link.from} ─ ${link.to}`,
+    formatState(link),
+    formatNumber(link.weight),
+    link.fileWeight === null ? "none" : formatNumber(link.fileWeight),
+    attributesSet(link) || "-",
+  ]);
+  const table = [["LINK", "STATE", "WEIGHT", "IN FILE", "SET"], ...rows];
+  return renderColumns(links.some(attributesSet) ? table : table.map((row) => row.slice(0, -1)), [0, 4]);
 }
 
-export function renderChangedLinks(links: Result<"network.changes">["links"]): string[] {
-  const rows = links.map(({ from, to, weight, down, fileWeight }) => [
-    `${from} ─ ${to}`,
-    down ? "down" : "up",
-    formatNumber(weight),
-    fileWeight === null ? "none" : formatNumber(fileWeight),
+function attributesSet({ delay, capacity, tags }: ChangedLink): string {
+  const parts: string[] = [];
+  if (typeof delay === "number") parts.push(`delay ${formatNumber(delay)} ms`);
+  if (typeof capacity === "number") parts.push(`capacity ${formatNumber(capacity)} Mbit/s`);
+  if (capacity === null) parts.push("capacity none");
+  if (tags) parts.push(`tags ${tags.join(",") || "none"}`);
+  return parts.join(", ");
+}
+
+export function renderLinks(links: Result<"network.links">["links"]): string[] {
+  const rows = links.map((link) => [
+    `${link.from} ─ ${link.to}`,
+    formatState(link),
+    formatNumber(link.weight),
+    formatNumber(link.delay),
+    link.capacity === null ? "-" : formatNumber(link.capacity),
+    String(link.groupCount),
+    link.tags.join(",") || "-",
   ]);
-  return renderColumns([["LINK", "STATE", "WEIGHT", "IN FILE"], ...rows]);
+  const headings = ["LINK", "STATE", "WEIGHT", "DELAY ms", "CAPACITY Mbit/s", "GROUPS", "TAGS"];
+  return renderColumns([headings, ...rows], [0, 1, 6]);
 }

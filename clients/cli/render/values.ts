@@ -3,6 +3,19 @@ export function formatNumber(value: number): string {
   return String(Number.isInteger(value) ? value : Number(value.toPrecision(10)));
 }
 
+/** With its sign. The costs' own rounding noise would dominate ten digits of a small difference. */
+export function formatCostChange(cost: number, newCost: number): string {
+  const change = Number((newCost - cost).toPrecision(6));
+  return `${change < 0 ? "" : "+"}${change}`;
+}
+
+/** Of a node or a link. */
+export function formatState(state: { down: boolean; drain?: boolean; removed?: boolean }): string {
+  if (state.removed) return "removed";
+  if (state.down) return state.drain ? "down, drained" : "down";
+  return state.drain ? "drained" : "up";
+}
+
 export function formatCount(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
