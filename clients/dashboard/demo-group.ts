@@ -69,8 +69,9 @@ export class DemoGroup {
     try {
       await this.client.call("group.join", { group: this.name, nodes: [id] });
     } catch (error) {
-      // Failed links may have cut the node off.
-      if (!(error instanceof CallError && error.reason === "UNREACHABLE")) throw error;
+      // The node may have been cut off or removed since the start.
+      if (!(error instanceof CallError && ["UNREACHABLE", "UNKNOWN_NODE"].includes(error.reason)))
+        throw error;
     }
   }
 }

@@ -1,6 +1,7 @@
 import type { Result, TreeState } from "steinerd/client";
 import { byId, element, setText } from "./dom.ts";
 import { counted, formatNumber } from "./format.ts";
+import type { NetworkState } from "./network-state.ts";
 
 export function showTreeFigures(tree: TreeState | null): void {
   const figure = (name: string, value: number, className = "") =>
@@ -13,10 +14,13 @@ export function showTreeFigures(tree: TreeState | null): void {
   figures.append(figure("Links", tree.links.size), figure("Version", tree.version));
 }
 
-export function showNetworkFigures(info: Result<"network.info">, failedCount: number): void {
+export function showNetworkFigures(info: Result<"network.info">, state: NetworkState): void {
   const parts = [counted(info.nodeCount, "node")];
   if (info.kind === "graph") parts.push(counted(info.linkCount, "link"));
   if (info.componentCount > 1) parts.push(counted(info.componentCount, "component"));
-  if (failedCount > 0) parts.push(counted(failedCount, "failed link"));
+  if (state.downNodes.length > 0) parts.push(`${counted(state.downNodes.length, "node")} down`);
+  if (state.drainedNodes.length > 0) parts.push(counted(state.drainedNodes.length, "drained node"));
+  if (state.failedLinks.length > 0) parts.push(counted(state.failedLinks.length, "failed link"));
+  if (state.drainedLinks.length > 0) parts.push(counted(state.drainedLinks.length, "drained link"));
   setText(byId("network-summary"), parts.join(" · "));
 }

@@ -1,17 +1,20 @@
-import type { Result, TreeState } from "steinerd/client";
+import type { TreeState } from "steinerd/client";
 import { linkKey } from "../../core/protocol/tree-state.ts";
 import { button, byId, element } from "./dom.ts";
 import { formatNumber } from "./format.ts";
+import type { NetworkState } from "./network-state.ts";
 import type { NodeDirectory } from "./node-directory.ts";
 
 const MAX_LISTED_LINKS = 200;
+const REMOVED = "Removed from the network";
+const DRAINED = "Drained: trees avoid it where they can";
 
 type Subject = { node: string } | { from: string; to: string };
 
 export interface InspectorHost {
   readonly directory: NodeDirectory;
   readonly tree: TreeState | null;
-  readonly changedLinks: Result<"network.changes">["links"];
+  readonly networkState: NetworkState;
   readonly mayWrite: boolean;
   readonly mayFailLinks: boolean;
   setMember(id: string, isMember: boolean): void;
@@ -23,7 +26,10 @@ export class Inspector {
   private readonly card = byId("inspector");
   private readonly host: InspectorHost;
   private subject: Subject | null = null;
-  private neighbours: string[] = [];
+  /** Kept with what they were found in, as finding them reads every link. */
+  private neighbours: { directory: NodeDirectory; state: NetworkState; ids: string[] } | null = null;
+  /** Once it is removed, the daemon lists such a link no more. */
+  private isAddedLink = false;
 
   constructor(host: InspectorHost) {
     this.host = host;
@@ -34,7 +40,8 @@ export class Inspector {
 
   open(subject: Subject): void {
     this.subject = subject;
-    this.neighbours = "node" in subject ? this.host.directory.neighboursOf(subject.node) : [];
+    this.neighbours = null;
+    this.isAddedLink = false;
     this.card.replaceChildren();
     this.card.hidden = false;
     this.render();
@@ -69,21 +76,24 @@ export class Inspector {
   }
 
   private nodeParts(id: string): HTMLElement[] {
-    const { directory, tree, mayWrite, changedLinks } = this.host;
+    const { directory, tree, mayWrite, networkState } = this.host;
     const name = directory.nameOf(id);
+    const state = networkState.nodeAt(id);
+    if (state?.removed || directory.lacks(id)) return [this.heading(name), element("p", "muted", REMOVED)];
     const standing = standingOf(id, tree);
     const parts = [
       this.heading(name),
       element("p", "muted", name === id ? standing : `Node ${id} · ${standing}`),
     ];
+    if (state?.down) parts.push(element("p", "problem", "Down: none of its links can be used"));
+    if (state?.drain) parts.push(element("p", "drained", DRAINED));
     if (tree && mayWrite && tree.source !== id) {
       const isMember = tree.members.has(id);
       parts.push(
         button(isMember ? "Leave group" : "Join group", "primary", () => this.host.setMember(id, !isMember)),
       );
     }
-    const added = changedLinks.flatMap(({ from, to }) => (from === id ? [to] : to === id ? [from] : []));
-    const neighbours = [...new Set([...this.neighbours, ...added])];
+    const neighbours = this.neighboursOf(id);
     const rows = neighbours.slice(0, MAX_LISTED_LINKS).map((other) => this.linkRow(id, other));
     const unlisted = neighbours.length - rows.length;
     if (unlisted > 0) rows.push(element("li", "muted", `and ${formatNumber(unlisted)} more`));
@@ -91,14 +101,24 @@ export class Inspector {
     return parts;
   }
 
+  private neighboursOf(id: string): string[] {
+    const { directory, networkState: state } = this.host;
+    if (this.neighbours?.directory !== directory || this.neighbours.state !== state) {
+      const all = new Set([...directory.neighboursOf(id), ...state.neighboursOf(id)]);
+      this.neighbours = { directory, state, ids: [...all].filter((to) => !state.linkAt(id, to)?.removed) };
+    }
+    return this.neighbours.ids;
+  }
+
   private linkRow(from: string, to: string): HTMLElement {
     const name = this.host.directory.nameOf(to);
-    const isDown = this.isDown(from, to);
-    const row = element(
-      "li",
-      "row",
-      element("span", isDown ? "clip problem" : "clip", `${isDown ? "Failed link" : "Link"} to ${name}`),
-    );
+    const { down: isDown, drain } = this.host.networkState.linkAt(from, to) ?? {};
+    const [kind, tone] = isDown
+      ? ["Failed link", "problem"]
+      : drain
+        ? ["Drained link", "drained"]
+        : ["Link", ""];
+    const row = element("li", "row", element("span", `clip ${tone}`, `${kind} to ${name}`));
     if (this.host.mayFailLinks) {
       const toggle = button(isDown ? "Restore" : "Fail", "", () => this.host.setDown(from, to, !isDown));
       toggle.ariaLabel = `${toggle.textContent} link to ${name}`;
@@ -108,14 +128,18 @@ export class Inspector {
   }
 
   private linkParts(from: string, to: string): HTMLElement[] {
-    const { directory, tree, mayFailLinks } = this.host;
-    const isDown = this.isDown(from, to);
+    const { directory, tree, mayFailLinks, networkState } = this.host;
+    const heading = this.heading(`${directory.nameOf(from)} – ${directory.nameOf(to)}`);
+    const state = networkState.linkAt(from, to);
+    this.isAddedLink ||= state?.fileWeight === null;
+    if (state ? state.removed : this.isAddedLink) return [heading, element("p", "muted", REMOVED)];
+    const isDown = state?.down;
     const used = tree?.links.get(linkKey(from, to));
     const standing = isDown ? "Failed" : used ? `In the tree · weight ${formatNumber(used[2])}` : "Up";
-    const parts = [
-      this.heading(`${directory.nameOf(from)} – ${directory.nameOf(to)}`),
-      element("p", "muted", standing),
-    ];
+    const parts = [heading, element("p", "muted", standing)];
+    for (const end of [from, to].filter((id) => networkState.nodeAt(id)?.down))
+      parts.push(element("p", "problem", `Unusable while ${directory.nameOf(end)} is down`));
+    if (state?.drain) parts.push(element("p", "drained", DRAINED));
     if (mayFailLinks) {
       parts.push(
         button(isDown ? "Restore link" : "Fail link", "primary", () => this.host.setDown(from, to, !isDown)),
@@ -123,11 +147,6 @@ export class Inspector {
       );
     }
     return parts;
-  }
-
-  private isDown(from: string, to: string): boolean {
-    const key = linkKey(from, to);
-    return this.host.changedLinks.some((link) => link.down && linkKey(link.from, link.to) === key);
   }
 }
 

@@ -5,16 +5,23 @@ type NetworkMap = Pick<Result<"network.map">, "ids" | "labels" | "links">;
 
 /** The network's nodes by id, label and neighbour. */
 export class NodeDirectory {
+  /** False until the map has come, and for a network too large to have one. */
+  readonly hasMap: boolean;
   private readonly map: NetworkMap;
   private readonly numberOfId: Map<string, number>;
 
-  constructor(map: NetworkMap = { ids: [], labels: null, links: [] }) {
-    this.map = map;
-    this.numberOfId = new Map(map.ids.map((id, node) => [id, node]));
+  constructor(map?: NetworkMap) {
+    this.hasMap = map !== undefined;
+    this.map = map ?? { ids: [], labels: null, links: [] };
+    this.numberOfId = new Map(this.map.ids.map((id, node) => [id, node]));
   }
 
   get isEmpty(): boolean {
     return this.map.ids.length === 0;
+  }
+
+  lacks(id: string): boolean {
+    return this.hasMap && !this.numberOfId.has(id);
   }
 
   /** The label, or else the id. */

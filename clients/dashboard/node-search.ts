@@ -28,7 +28,7 @@ export class NodeSearch {
     const directory = this.directory();
     // Without a map, the daemon judges the id.
     if (text === "") this.matches = [];
-    else this.matches = directory.isEmpty ? [text] : directory.search(text, MAX_MATCHES);
+    else this.matches = directory.hasMap ? directory.search(text, MAX_MATCHES) : [text];
     this.active = 0;
     this.render();
     this.setOpen(text !== "");

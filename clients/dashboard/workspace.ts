@@ -14,18 +14,30 @@ import { GroupList } from "./group-list.ts";
 import { HistoryChart } from "./history-chart.ts";
 import { Inspector, type InspectorHost } from "./inspector.ts";
 import { MapView } from "./map/map-view.ts";
+import { NetworkFollower } from "./network-follower.ts";
+import type { NetworkState } from "./network-state.ts";
 import { NodeDirectory } from "./node-directory.ts";
 import { NodeSearch } from "./node-search.ts";
-import { poll } from "./poll.ts";
 
 const ZOOM_STEP = 1.6;
+
+const WELCOMES = {
+  noNodes: {
+    title: "The network is empty",
+    text: "Nodes and links appear here as they are added, by a controller or with “steiner node add” and “steiner link add”.",
+  },
+  noGroups: { title: "No groups yet", text: "A group appears here as soon as a client joins a node to it." },
+  demo: {
+    title: "No groups yet",
+    text: "Watch a multicast tree adapt as this page joins and removes random nodes. You can stop it at any time.",
+  },
+};
 
 const groupInAddress = () => new URLSearchParams(location.hash.slice(1)).get("group");
 
 /** Ties the panels to one client and to the chosen group. */
 export class Workspace implements InspectorHost {
   directory = new NodeDirectory();
-  changedLinks: Result<"network.changes">["links"] = [];
   readonly mayWrite: boolean;
   private readonly isAdmin: boolean;
   private readonly client: SteinerClient;
@@ -35,14 +47,11 @@ export class Workspace implements InspectorHost {
   private readonly list: GroupList;
   private readonly chart: HistoryChart;
   private readonly demo: DemoGroup;
+  private readonly network: NetworkFollower;
   private subscription: Subscription | null = null;
-  private info: Result<"network.info"> | null = null;
   private groupCount: number | null = null;
   /** The latest choice, which the subscription follows once the group is known to exist. */
   private wanted: string | null = null;
-  /** The revision of `changedLinks`. */
-  private revision: number | null = null;
-  private needsMap = true;
   private isDrawPending = false;
 
   constructor(client: SteinerClient, { role, prefix }: Result<"access.info">) {
@@ -73,14 +82,15 @@ export class Workspace implements InspectorHost {
     );
     this.bindControls();
     this.followAddress();
-    client.on("state", (state) => {
-      // The daemon may have come back with another network.
-      if (state !== "connected") return;
-      this.needsMap = true;
-      this.revision = null;
+    this.network = new NetworkFollower(client, {
+      onState: (info, state) => this.takeState(info, state),
+      onMap: (map) => this.takeMap(map),
+      onNoMap: (why) => setText(byId("map-note"), `No map: ${why}`),
     });
-    poll(client, 2000, () => this.loadLinks());
-    poll(client, 1000, () => this.loadMap());
+  }
+
+  get networkState(): NetworkState {
+    return this.network.state;
   }
 
   get tree(): TreeState | null {
@@ -88,7 +98,7 @@ export class Workspace implements InspectorHost {
   }
 
   get mayFailLinks(): boolean {
-    return this.isAdmin && this.info?.kind === "graph";
+    return this.isAdmin && this.network.info?.kind === "graph";
   }
 
   setMember(id: string, isMember: boolean): void {
@@ -106,7 +116,7 @@ export class Workspace implements InspectorHost {
       await this.client.call("network.update", { links: [{ from, to, down }] });
       const [one, other] = [from, to].map((id) => this.directory.nameOf(id));
       this.feed.addNote(`You ${down ? "failed" : "restored"} the link ${one} – ${other}`);
-      await this.loadLinks();
+      await this.network.readState();
     });
   }
 
@@ -134,7 +144,9 @@ export class Workspace implements InspectorHost {
 
   private startDemo(): void {
     this.act(async () => {
-      const started = this.demo.start(this.directory.largestComponent());
+      const nodes = this.directory.largestComponent().filter((id) => !this.networkState.nodeAt(id)?.down);
+      if (nodes.length === 0) throw new Error("The demo needs nodes that are up.");
+      const started = this.demo.start(nodes);
       byId("demo").focus({ preventScroll: true });
       await started;
       await this.list.load();
@@ -241,13 +253,11 @@ export class Workspace implements InspectorHost {
   private showControls(): void {
     const mayDemo = this.mayWrite && !this.directory.isEmpty;
     const isEmpty = this.groupCount === 0 && !this.subscription && !this.demo.isRunning;
-    byId("welcome").hidden = !isEmpty;
-    setText(
-      byId("welcome-text"),
-      mayDemo
-        ? "Watch a multicast tree adapt as this page joins and removes random nodes. You can stop it at any time."
-        : "A group appears here as soon as a client joins a node to it.",
-    );
+    const hasNoNodes = this.directory.hasMap && this.directory.isEmpty;
+    const { title, text } = WELCOMES[hasNoNodes ? "noNodes" : mayDemo ? "demo" : "noGroups"];
+    byId("welcome").hidden = !isEmpty && !hasNoNodes;
+    setText(byId("welcome-title"), title);
+    setText(byId("welcome-text"), text);
     byId("welcome-demo").hidden = !mayDemo;
     byId("demo").hidden = !mayDemo || isEmpty;
     setText(byId("demo"), this.demo.isRunning ? "Stop the demo" : "Start a demo group");
@@ -255,34 +265,17 @@ export class Workspace implements InspectorHost {
     byId("fit-tree").hidden = !this.subscription;
   }
 
-  private async loadLinks(): Promise<void> {
-    const info = await this.client.call("network.info", {});
-    if (info.kind === "graph" && info.revision !== this.revision) {
-      const { links, revision } = await this.client.call("network.changes", {});
-      this.changedLinks = links;
-      this.revision = revision;
-      this.map.setChangedLinks(this.changedLinks);
-    }
-    this.info = info;
-    showNetworkFigures(info, this.changedLinks.filter(({ down }) => down).length);
+  private takeState(info: Result<"network.info">, state: NetworkState): void {
+    this.map.setState(state);
+    showNetworkFigures(info, state);
     this.inspector.render();
   }
 
-  private async loadMap(): Promise<void> {
-    if (!this.needsMap) return;
-    const note = byId("map-note");
-    setText(note, "Loading the map…");
-    try {
-      const network = await this.client.call("network.map", {});
-      this.directory = new NodeDirectory(network);
-      this.map.setNetwork(network);
-      this.map.setChangedLinks(this.changedLinks);
-      setText(note, network.isComputed ? "Positions are computed: the network's file has none." : "");
-    } catch (error) {
-      if (!(error instanceof CallError) || error.reason === "UNAVAILABLE") throw error;
-      setText(note, `No map: ${error.message}`);
-    }
-    this.needsMap = false;
+  private takeMap(map: Result<"network.map">): void {
+    this.directory = new NodeDirectory(map);
+    this.map.setNetwork(map);
+    const isComputed = map.isComputed && map.ids.length > 0;
+    setText(byId("map-note"), isComputed ? "Positions are computed: the nodes have none." : "");
     this.draw();
     this.showControls();
   }

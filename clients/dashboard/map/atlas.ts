@@ -42,6 +42,11 @@ export class Atlas {
     return [...ids].flatMap((id) => this.nodeById.get(id) ?? []);
   }
 
+  /** The numbers here of another drawing's nodes. */
+  nodesFrom(other: Atlas, nodes: readonly number[]): number[] {
+    return this.nodesOf(nodes.map((node) => other.map.ids[node]));
+  }
+
   endsOf(links: Iterable<readonly [string, string, ...unknown[]]>): Ends[] {
     const found: Ends[] = [];
     for (const link of links) {

@@ -2,6 +2,7 @@ import { type Selection, select } from "d3-selection";
 import { type D3ZoomEvent, zoom, zoomIdentity } from "d3-zoom";
 import type { Atlas } from "./atlas.ts";
 import { prefersReducedMotion } from "./palette.ts";
+import { relocateBox, relocatePoint } from "./relocate.ts";
 import { type Box, clamp, type Point, toMap, type View } from "./view.ts";
 
 const GLIDE_MS = 280;
@@ -42,11 +43,14 @@ export class Camera {
     return { x: this.view.width / 2, y: this.view.height / 2 };
   }
 
+  /** Keeps looking at the same nodes, as far as the new drawing has them. */
   setAtlas(atlas: Atlas): void {
-    const isSamePlace = this.atlas?.box.every((side, at) => side === atlas.box[at]);
+    const { atlas: before, fittedBox, view } = this;
     this.atlas = atlas;
-    if (!isSamePlace) this.fittedBox = atlas.box;
-    this.resize(this.view.width, this.view.height);
+    const middle = before && !fittedBox && relocatePoint(toMap(view, this.center), before, atlas);
+    if (middle) this.view = this.viewAround(middle.point, view.scale / middle.growth);
+    else this.fittedBox = before && fittedBox ? relocateBox(fittedBox, before, atlas) : atlas.box;
+    this.resize(view.width, view.height);
   }
 
   resize(width: number, height: number): void {

@@ -1,5 +1,5 @@
 import { LabelSpace } from "./label-space.ts";
-import { markRadius, type Pen } from "./pen.ts";
+import type { Pen } from "./pen.ts";
 import type { Role, Scene } from "./scene.ts";
 import { type Box, type Point, visibleBox } from "./view.ts";
 
@@ -16,15 +16,15 @@ export function paintLabels(
   pen: Pen,
   scene: Scene,
   marks: readonly [number, Role][],
-  memberRadius: number,
+  radii: ReadonlyMap<number, number>,
 ): void {
   const { context, atlas, view, palette } = pen;
   const area = view.width * view.height;
   const space = new LabelSpace(view.width, view.height);
-  const radii = new Map(marks.map(([node, role]) => [node, markRadius(role, memberRadius)]));
   for (const [node, radius] of radii) space.take(around(pen.at(node), radius));
   for (const [from, to] of scene.treeLinks) space.cross(pen.at(from), pen.at(to));
-  for (const link of scene.failedLinks) space.take(around(pen.middleOf(link), CROSS_RADIUS_PX));
+  for (const link of [...scene.failedLinks, ...scene.drainedLinks])
+    space.take(around(pen.middleOf(link), CROSS_RADIUS_PX));
 
   const write = (node: number, heightPx: number, opacity: number): void => {
     const text = shorten(atlas.nameOf(node));

@@ -1,6 +1,7 @@
 import type { Diff } from "../../../core/protocol/messages.ts";
 import type { Result } from "../../../core/protocol/methods.ts";
 import type { TreeState } from "../../../core/protocol/tree-state.ts";
+import { NetworkState } from "../network-state.ts";
 import { Atlas } from "./atlas.ts";
 import { Camera } from "./camera.ts";
 import { Flashes } from "./flashes.ts";
@@ -9,7 +10,7 @@ import { paintNetwork, paintScene } from "./paint.ts";
 import { onThemeChange, type Palette, readPalette } from "./palette.ts";
 import { Pen } from "./pen.ts";
 import { describe, pick, type Target } from "./pick.ts";
-import { buildScene, type ChangedLinks, type Scene } from "./scene.ts";
+import { buildScene, type Scene } from "./scene.ts";
 import { Tip } from "./tip.ts";
 import { type Point, toMap, toScreen } from "./view.ts";
 
@@ -45,7 +46,7 @@ export class MapView {
 
   private atlas: Atlas | null = null;
   private tree: TreeState | null = null;
-  private changedLinks: ChangedLinks = [];
+  private state = new NetworkState();
   // These two are made when next drawn, so that a burst of diffs costs one frame's work.
   private scene: Scene | null = null;
   private palette: Palette | null = null;
@@ -90,17 +91,20 @@ export class MapView {
   }
 
   setNetwork(map: Result<"network.map">): void {
+    const { atlas: before, focusedNode } = this;
     this.atlas = new Atlas(map);
     this.scene = null;
     this.target = null;
-    this.focusedNode = null;
+    if (before && focusedNode !== null)
+      this.focusedNode = this.atlas.nodesFrom(before, [focusedNode])[0] ?? null;
     this.flashes.clear();
     this.camera.setAtlas(this.atlas);
     this.repaint();
   }
 
-  setChangedLinks(links: ChangedLinks): void {
-    this.changedLinks = links;
+  setState(state: NetworkState): void {
+    if (state === this.state) return;
+    this.state = state;
     this.changeScene();
   }
 
@@ -150,7 +154,7 @@ export class MapView {
   }
 
   private sceneOn(atlas: Atlas): Scene {
-    this.scene ??= buildScene(atlas, this.tree, this.changedLinks);
+    this.scene ??= buildScene(atlas, this.tree, this.state);
     return this.scene;
   }
 

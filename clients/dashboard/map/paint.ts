@@ -1,11 +1,12 @@
 import { paintLabels } from "./labels.ts";
-import type { Pen } from "./pen.ts";
+import { markRadius, type Pen } from "./pen.ts";
 import type { Scene } from "./scene.ts";
 import { clamp, visibleBox } from "./view.ts";
 
 /** A graph's nodes are left out while they would merge into their links. */
 const LEAST_DOT_SPACING_PX = 5;
 const MANY_LINKS = 5000;
+const FRAME_GAP_PX = 4;
 
 /** Returns how many shapes it drew. */
 export function paintNetwork(pen: Pen): number {
@@ -22,7 +23,7 @@ export function paintNetwork(pen: Pen): number {
   return links.length + nodes.length;
 }
 
-/** The tree, the changed links and the labels. Returns how many shapes it drew. */
+/** The tree, what is down or drained, and the labels. Returns how many shapes it drew. */
 export function paintScene(pen: Pen, scene: Scene): number {
   const { palette, view } = pen;
   const marks = [...scene.roles].filter(([node]) => pen.shows(node));
@@ -30,7 +31,9 @@ export function paintScene(pen: Pen, scene: Scene): number {
   const roomPx = Math.sqrt((view.width * view.height) / (marks.length + 1));
   const memberRadius = clamp(roomPx / 13, 1.5, 5.5);
 
-  pen.links(scene.newLinks, palette.node, 1.5, [2, 3]);
+  // Under the tree, which stays on a drained link where it has no other way.
+  pen.links(scene.drainedLinks, palette.background, 3);
+  pen.links(scene.drainedLinks, palette.drained, 2, [2, 3]);
   pen.links(scene.treeLinks, palette.tree, clamp(memberRadius * 0.55, 1.25, 3));
   pen.links(scene.failedLinks, palette.background, 3);
   pen.links(scene.failedLinks, palette.failed, 2, [5, 4]);
@@ -38,7 +41,18 @@ export function paintScene(pen: Pen, scene: Scene): number {
     pen.cross(pen.middleOf(link), 4, palette.background, 5);
     pen.cross(pen.middleOf(link), 4, palette.failed, 2.25);
   }
+  for (const link of scene.drainedLinks) {
+    pen.bars(pen.middleOf(link), 4, palette.background, 6);
+    pen.bars(pen.middleOf(link), 4, palette.drained, 2.25);
+  }
+  const radii = new Map(marks.map(([node, role]) => [node, markRadius(role, memberRadius)]));
+  for (const node of [...scene.downNodes, ...scene.drainedNodes].filter((node) => pen.shows(node))) {
+    const radius = (radii.get(node) ?? memberRadius / 2) + FRAME_GAP_PX;
+    pen.frame(scene.downNodes.has(node) ? "down" : "drained", pen.at(node), radius);
+    radii.set(node, radius + 1);
+  }
   for (const [node, role] of marks.toReversed()) pen.mark(role, pen.at(node), memberRadius);
-  paintLabels(pen, scene, marks, memberRadius);
-  return scene.treeLinks.filter(([from]) => pen.shows(from)).length + 3 * marks.length;
+  paintLabels(pen, scene, marks, radii);
+  const links = [...scene.treeLinks, ...scene.failedLinks, ...scene.drainedLinks];
+  return links.filter(([from]) => pen.shows(from)).length + 3 * radii.size;
 }

@@ -7,6 +7,7 @@ const COLOR_NAMES = [
   "source",
   "relay",
   "failed",
+  "drained",
   "unreachable",
   "added",
   "removed",

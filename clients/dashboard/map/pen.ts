@@ -90,6 +90,32 @@ export class Pen {
     else this.cross(at, radius * 0.36, palette.unreachable, 1.6);
   }
 
+  /** A square, so that the mark of the node's role fits inside it. */
+  frame(state: "down" | "drained", at: Point, radius: number): void {
+    const { context, palette } = this;
+    context.beginPath();
+    context.rect(at.x - radius, at.y - radius, 2 * radius, 2 * radius);
+    context.fillStyle = palette.background;
+    context.fill();
+    if (state === "down") {
+      this.stroke(palette.failed, 2);
+      this.cross(at, radius * 0.45, palette.failed, 1.6);
+    } else {
+      this.stroke(palette.drained, 2);
+      this.bars(at, radius * 0.45, palette.drained, 1.6);
+    }
+  }
+
+  /** The sign for a pause. */
+  bars({ x, y }: Point, arm: number, color: string, width: number): void {
+    this.context.beginPath();
+    for (const side of [0.6, -0.6]) {
+      this.context.moveTo(x + side * arm, y - arm);
+      this.context.lineTo(x + side * arm, y + arm);
+    }
+    this.stroke(color, width);
+  }
+
   disc({ x, y }: Point, radius: number, color: string): void {
     const { context } = this;
     context.beginPath();

@@ -37,8 +37,8 @@ export function pick(atlas: Atlas, scene: Scene, view: View, at: Point, reachPx:
   const nearby = atlas.linksIn([point.x - reach, point.y - reach, point.x + reach, point.y + reach]);
   const kinds: [readonly Ends[], string, number][] = [
     [scene.failedLinks, "failed link", Math.min(advantage, nodeLead / 2)],
+    [scene.drainedLinks, "drained link", Math.min(advantage, nodeLead / 2)],
     [scene.treeLinks, "link of the tree", Math.min(advantage, nodeLead / 2)],
-    [scene.newLinks, "added link", 0],
     [nearby, "link", 0],
   ];
   for (const [links, note, lead] of kinds) {
@@ -59,5 +59,9 @@ export function describe(atlas: Atlas, scene: Scene, target: Target): string {
     return `${target.link.map((node) => atlas.nameOf(node)).join(" – ")} · ${target.note}`;
   const [name, id] = [atlas.nameOf(target.node), atlas.map.ids[target.node]];
   const role = scene.roles.get(target.node);
-  return (name === id ? id : `${name} (${id})`) + (role ? ` · ${ROLE_NAMES[role]}` : "");
+  const parts = [name === id ? id : `${name} (${id})`];
+  if (role) parts.push(ROLE_NAMES[role]);
+  if (scene.downNodes.has(target.node)) parts.push("down");
+  if (scene.drainedNodes.has(target.node)) parts.push("drained");
+  return parts.join(" · ");
 }

@@ -1,5 +1,5 @@
-import type { Result } from "../../../core/protocol/methods.ts";
 import type { TreeState } from "../../../core/protocol/tree-state.ts";
+import type { NetworkState } from "../network-state.ts";
 import type { Atlas, Ends } from "./atlas.ts";
 
 export type Role = "source" | "unreachable" | "member" | "relay";
@@ -8,15 +8,14 @@ export type Role = "source" | "unreachable" | "member" | "relay";
 export interface Scene {
   readonly treeLinks: readonly Ends[];
   readonly failedLinks: readonly Ends[];
-  /** Links that are up, and that the network's file lacks. */
-  readonly newLinks: readonly Ends[];
+  readonly drainedLinks: readonly Ends[];
+  readonly downNodes: ReadonlySet<number>;
+  readonly drainedNodes: ReadonlySet<number>;
   /** The nodes that get a mark, most important first. */
   readonly roles: ReadonlyMap<number, Role>;
 }
 
-export type ChangedLinks = Result<"network.changes">["links"];
-
-export function buildScene(atlas: Atlas, tree: TreeState | null, changedLinks: ChangedLinks): Scene {
+export function buildScene(atlas: Atlas, tree: TreeState | null, state: NetworkState): Scene {
   const treeLinks = atlas.endsOf(tree?.links.values() ?? []);
   const degrees = new Map<number, number>();
   for (const ends of treeLinks) for (const node of ends) degrees.set(node, (degrees.get(node) ?? 0) + 1);
@@ -37,11 +36,12 @@ export function buildScene(atlas: Atlas, tree: TreeState | null, changedLinks: C
       [...degrees].flatMap(([node, degree]) => (degree > 2 ? node : [])),
     );
   }
-  const endsOf = (links: ChangedLinks): Ends[] => atlas.endsOf(links.map(({ from, to }) => [from, to]));
   return {
     treeLinks,
-    failedLinks: endsOf(changedLinks.filter(({ down }) => down)),
-    newLinks: endsOf(changedLinks.filter(({ down, fileWeight }) => !down && fileWeight === null)),
+    failedLinks: atlas.endsOf(state.failedLinks),
+    drainedLinks: atlas.endsOf(state.drainedLinks),
+    downNodes: new Set(atlas.nodesOf(state.downNodes)),
+    drainedNodes: new Set(atlas.nodesOf(state.drainedNodes)),
     roles,
   };
 }

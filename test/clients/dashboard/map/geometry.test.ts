@@ -3,7 +3,9 @@ import * as assert from "uvu/assert";
 import { Atlas } from "../../../../clients/dashboard/map/atlas.ts";
 import { LabelSpace } from "../../../../clients/dashboard/map/label-space.ts";
 import { describe, pick } from "../../../../clients/dashboard/map/pick.ts";
+import { relocateBox, relocatePoint } from "../../../../clients/dashboard/map/relocate.ts";
 import { buildScene } from "../../../../clients/dashboard/map/scene.ts";
+import { NetworkState } from "../../../../clients/dashboard/network-state.ts";
 import { seededRandom } from "../../../../core/graph/random.ts";
 import { fromTree } from "../../../../core/protocol/tree-state.ts";
 
@@ -26,10 +28,14 @@ const scene = buildScene(
     unreachable: ["e"],
     links: [..."acd"].map((id) => ["b", id, 1]),
   }),
-  [
-    { from: "c", to: "e", down: true, fileWeight: 1 },
-    { from: "c", to: "f", down: false, fileWeight: null },
-  ],
+  new NetworkState({
+    nodes: [{ id: "e", down: true }],
+    links: [
+      { from: "c", to: "e", down: true, fileWeight: 1 },
+      { from: "c", to: "f", down: false, drain: true, fileWeight: null },
+      { from: "a", to: "d", down: true, removed: true, fileWeight: 1 },
+    ],
+  }),
 );
 
 test("a point of the screen picks the node or link drawn there", () => {
@@ -41,13 +47,22 @@ test("a point of the screen picks the node or link drawn there", () => {
   assert.is(tipAt(3, 0), "Aachen (a) · source");
   assert.is(tipAt(100, 2), "b · branch point");
   assert.is(tipAt(200, 0), "c · member");
-  assert.is(tipAt(300, 0), "e · unreachable member");
+  assert.is(tipAt(300, 0), "e · unreachable member · down");
   assert.is(tipAt(197, 100), "f");
   assert.is(tipAt(50, 3), "b – Aachen · link of the tree");
   assert.is(tipAt(250, 0), "c – e · failed link");
-  assert.is(tipAt(201, 50), "c – f · added link");
+  assert.is(tipAt(201, 50), "c – f · drained link");
   assert.is(tipAt(150, 100), "d – f · link");
   assert.is(tipAt(50, 5), null);
+  assert.is(tipAt(50, 50), null);
+});
+
+test("a place is found again in a drawing with other numbers and another scale", () => {
+  const next = new Atlas({ ids: [..."zdcb"], x: [0, 550, 600, 550], y: [0, 50, 0, 0], links: [] });
+  assert.equal(relocatePoint({ x: 120, y: 40 }, atlas, next), { point: { x: 560, y: 20 }, growth: 0.5 });
+  assert.equal(relocateBox(atlas.boxOf([1, 2]), atlas, next), [550, 0, 600, 0]);
+  assert.is(relocateBox(atlas.box, atlas, next), next.box);
+  assert.is(relocatePoint({ x: 0, y: 0 }, atlas, new Atlas({ ids: ["a"], x: [0], y: [0], links: [] })), null);
 });
 
 test("labels stay on screen and never overlap", () => {
