@@ -20,7 +20,7 @@ export interface Forwarding extends Position {
   source: string;
   /** One for each node of the tree, each after that of its upstream neighbour. */
   entries: ForwardingEntry[];
-  /** The members that have no entry, since no path leads to them. */
+  /** The members that no path leads to. They have no entry, except for a source that is down. */
   unreachable: string[];
 }
 

@@ -14,6 +14,15 @@ export interface LiveLinks {
   readonly liveGraph: LiveGraph;
 }
 
+/** What may be wrong with a tree. */
+export interface Damage {
+  /** Members that it is to serve no longer, and others that it is to serve now. All that it serves must be connected. */
+  readonly lost: readonly number[];
+  readonly gained: readonly number[];
+  /** By `pairOf`, all of its links that can have changed. Null for any. */
+  readonly suspects: readonly number[] | null;
+}
+
 /** Keeps a tree over a changing set of members, whose leaves are all members. */
 export interface TreeKeeper {
   readonly cost: number;
@@ -23,8 +32,8 @@ export interface TreeKeeper {
   leave(node: number): void;
   /** Goes on with changed links, in constant time. If they may lack part of the tree, `mend` must follow. */
   adopt(links: LiveLinks): void;
-  /** Fits the tree to the links, and to other members if given, with little change. `suspects` are all of its links that can have changed, by `pairOf`. */
-  mend(members: readonly number[] | null, suspects?: readonly number[]): Pausing;
+  /** Fits the tree to the links and members, with little change. */
+  mend(damage: Damage): Pausing;
   /** Leaves what is drained, where there is another way. The tree may still branch at the drained node `exempt`. */
   evacuate(exempt: number): Pausing;
   /** Takes another guide, or none if the index lacks part of the tree. */

@@ -138,8 +138,8 @@ export class Groups {
 
   /** Whether the index is up to date, every link is quiet, and no tree waits to be improved. */
   get isSettled(): boolean {
-    const { index, holdDown } = this.liveNetwork.view;
-    return index !== null && holdDown.restless.size === 0 && this.movingCount === 0 && this.improver.isIdle;
+    const { index, isQuiet } = this.liveNetwork.view;
+    return index !== null && isQuiet && this.movingCount === 0 && this.improver.isIdle;
   }
 
   /** Calls on one group take effect in the order made. `daemon` is the one that asks. */

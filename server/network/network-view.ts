@@ -50,8 +50,12 @@ export class NetworkView implements LiveLinks {
     return this.changes.names;
   }
 
+  get isQuiet(): boolean {
+    return this.holdDown.restless.size === 0;
+  }
+
   get isCalm(): boolean {
-    return this.drained.size + this.holdDown.restless.size === 0;
+    return this.isQuiet && this.drained.size === 0;
   }
 
   /** False when the ends of every link that this revision took away are still joined. */

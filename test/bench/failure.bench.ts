@@ -62,7 +62,11 @@ function measureFailure(groups, { from, to, live }) {
   // The daemon has these at hand.
   const trees = affected.map((stored) => withoutPauses(LiveTree.restore({ liveGraph: live }, 0, stored)));
   const repair = timed(() =>
-    trees.map((tree) => withoutPauses(tree.mend(null, [pairOf(from, to)])) ?? tree.takeChanges()),
+    trees.map(
+      (tree) =>
+        withoutPauses(tree.mend({ lost: [], gained: [], suspects: [pairOf(from, to)] })) ??
+        tree.takeChanges(),
+    ),
   );
   const repaired = trees.map((tree) => ({
     cost: tree.cost,

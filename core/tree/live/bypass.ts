@@ -24,7 +24,8 @@ export class Walk {
     return anchor.label === this.label;
   }
 
-  step(): void {
+  /** Gives the anchor that it visited. */
+  step(): Anchor {
     const anchor = this.anchors[this.visitedCount++];
     for (const edge of anchor.edges) {
       const next = edge.across(anchor);
@@ -32,6 +33,7 @@ export class Walk {
       next.label = this.label;
       this.anchors.push(next);
     }
+    return anchor;
   }
 }
 

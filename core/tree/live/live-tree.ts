@@ -7,7 +7,7 @@ import type { Anchor, Edge } from "../forest/anchor.ts";
 import { AnchorForest, type LinkTest } from "../forest/anchor-forest.ts";
 import { forestOf } from "../forest/routes.ts";
 import type { LinkChanges } from "../link-journal.ts";
-import type { LiveLinks, StoredTree, TreeKeeper } from "../tree-keeper.ts";
+import type { Damage, LiveLinks, StoredTree, TreeKeeper } from "../tree-keeper.ts";
 import { findBypass, Walk } from "./bypass.ts";
 
 /** In a larger tree, the way round a failure is looked for only from the part nearest to it. */
@@ -54,13 +54,9 @@ export class LiveTree implements TreeKeeper {
   }
 
   leave(node: number): void {
-    const { forest } = this;
     const guided = this.guarded();
     if (guided) guided.leave(node);
-    else if (forest.hasMember(node)) {
-      forest.dismiss(forest.anchorAt(node));
-      this.rest();
-    }
+    else this.prune(node);
   }
 
   adopt(links: LiveLinks): void {
@@ -68,10 +64,10 @@ export class LiveTree implements TreeKeeper {
     this.forest.guard = null;
   }
 
-  *mend(members: readonly number[] | null, suspects?: readonly number[]): Pausing {
+  *mend({ lost, gained, suspects }: Damage): Pausing {
     const { forest } = this;
     const live = this.links.liveGraph;
-    if (members) yield* this.dismissAllBut(new Set(members));
+    if (lost.length > 0) yield* eachOf(lost, (node) => this.prune(node));
     const isStale: LinkTest = (from, to, weight) => live.weightOf(from, to) !== weight;
     const stale =
       suspects ?? (yield* linksWhere(yield* this.edges(), isStale)).map(([from, to]) => pairOf(from, to));
@@ -86,8 +82,7 @@ export class LiveTree implements TreeKeeper {
       this.rest();
       if (stale.length > 1) yield;
     }
-    const newcomers = members?.filter((member) => !forest.hasMember(member)) ?? [];
-    for (const node of newcomers.sort((one, other) => one - other)) {
+    for (const node of gained.toSorted((one, other) => one - other)) {
       this.attach(node);
       this.rest();
       yield;
@@ -143,10 +138,13 @@ export class LiveTree implements TreeKeeper {
   }
 
   *edges(): Pausing<readonly Edge[]> {
+    const start = this.forest.someAnchor();
     const edges: Edge[] = [];
-    yield* eachOf(yield* this.anchorsFrom(this.forest.someAnchor()), (anchor) => {
+    for (let walk = start && new Walk(this.forest, start), count = 1; walk && !walk.isDone; count++) {
+      const anchor = walk.step();
       for (const edge of anchor.edges) if (edge.start === anchor) edges.push(edge);
-    });
+      if (count % ITEMS_PER_PAUSE === 0) yield;
+    }
     return edges;
   }
 
@@ -185,31 +183,15 @@ export class LiveTree implements TreeKeeper {
     this.forest.addRoute({ nodes, weights });
   }
 
-  /** From the leaves inward, so that routes are pruned, and not joined into ever longer ones. */
-  private *dismissAllBut(staying: ReadonlySet<number>): Pausing {
+  private prune(node: number): void {
     const { forest } = this;
-    const kept = [...staying].find((node) => forest.hasMember(node));
-    const anchors = yield* this.anchorsFrom(kept === undefined ? forest.someAnchor() : forest.anchorAt(kept));
-    yield* eachOf(anchors.reverse(), (anchor) => {
-      if (!anchor.isMember || staying.has(anchor.node)) return;
-      forest.dismiss(anchor);
-      forest.rest();
-    });
+    if (forest.hasMember(node)) forest.dismiss(forest.anchorAt(node));
+    this.rest();
   }
 
   private rest(): void {
     this.forest.rest();
     if (!this.forest.isRanked) this.guided = null;
-  }
-
-  private *anchorsFrom(start: Anchor | null): Pausing<Anchor[]> {
-    if (!start) return [];
-    const walk = new Walk(this.forest, start);
-    for (let count = 1; !walk.isDone; count++) {
-      walk.step();
-      if (count % ITEMS_PER_PAUSE === 0) yield;
-    }
-    return walk.anchors;
   }
 }
 

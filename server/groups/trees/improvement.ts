@@ -5,12 +5,9 @@ import type { Diff } from "../../../core/protocol/messages.ts";
 import { linkKey, type TreeState } from "../../../core/protocol/tree-state.ts";
 import type { Edge } from "../../../core/tree/forest/anchor.ts";
 import type { LinkChanges } from "../../../core/tree/link-journal.ts";
-import { savingTest } from "../../../core/tree/slack.ts";
 import type { TreeKeeper } from "../../../core/tree/tree-keeper.ts";
 import type { NetworkView } from "../../network/network-view.ts";
-import { applyDiffInSteps } from "../state/in-steps.ts";
-import { keeperOf, servedIn, takeDifference, takeLinkChanges, withStrangers } from "./numbering.ts";
-import { repairLinks } from "./repair-tree.ts";
+import { catchUp, runTrial } from "./trial.ts";
 
 /** A group's requests wait for at most this much of a trial. */
 const STEPS_PER_TURN = 256;
@@ -20,12 +17,13 @@ const ROUNDING = 1 + 1e-9;
 
 /**
  * Decides when a group's tree moves to save cost. It does only when it was made in haste, as a repair is, or for a
- * link that has got better, and only when that saves more than the slack of the whole tree's cost. The trial runs on
- * a copy, so requests go on meanwhile.
+ * link that has got better, and only when that saves more than the slack of the whole tree's cost.
  */
 export class Improvement {
   /** About the most that haste can have cost since the last trial. */
   private hastyWeight = 0;
+  /** Whether that has passed the slack. */
+  private isHasty = false;
   /** Offers whose trial needed a link that was restless. */
   private putOff: readonly number[] = [];
   /** The restless links that these two wait for. */
@@ -44,7 +42,13 @@ export class Improvement {
     return this.trial !== null;
   }
 
-  noteHaste({ added, removed }: LinkChanges, costChange: number, { holdDown }: NetworkView): void {
+  noteHaste(
+    { added, removed }: LinkChanges,
+    oldCost: number,
+    cost: number,
+    slack: number,
+    { holdDown }: NetworkView,
+  ): void {
     const causes = this.causes.filter((pair) => holdDown.restless.has(pair));
     let addedWeight = 0;
     for (const link of added) addedWeight += link[2];
@@ -53,20 +57,23 @@ export class Improvement {
       if (holdDown.restless.has(pair) && !causes.includes(pair)) causes.push(pair);
     }
     this.causes = causes;
-    this.hastyWeight += Math.max(addedWeight, Math.abs(costChange));
+    this.hastyWeight += Math.max(addedWeight, Math.abs(cost - oldCost));
+    this.isHasty ||= this.hastyWeight > slack * cost;
   }
 
   /** For a tree that is made from here on. */
-  skipOffers({ holdDown }: NetworkView): void {
+  startOver({ holdDown }: NetworkView): void {
     this.seenOfferCount = holdDown.offerCount;
+    this.hastyWeight = 0;
+    this.isHasty = false;
   }
 
-  isDue(tree: TreeState, slack: number, view: NetworkView, indexedRevision: number): boolean {
+  isDue(tree: TreeState, view: NetworkView, indexedRevision: number): boolean {
     if (this.trial) return true;
     if (tree.links.size === 0 || indexedRevision === this.uselessRevision) return false;
     return (
       view.holdDown.offerCount > this.seenOfferCount ||
-      (this.hasRested(view) && (this.hastyWeight > slack * tree.cost || this.putOff.length > 0))
+      (this.hasRested(view) && (this.isHasty || this.putOff.length > 0))
     );
   }
 
@@ -89,19 +96,20 @@ export class Improvement {
       .slice(Math.max(0, offers.length - newCount))
       .flatMap(({ pair, time }) => (time > this.seenTime ? pair : []));
     this.seenOfferCount = offerCount;
-    let hastyWeight = newCount > offers.length ? Infinity : 0;
+    let isFree = newCount > offers.length;
     if (this.hasRested(view)) {
       pairs.push(...this.putOff);
-      [this.putOff, this.causes] = [[], []];
-      if (this.hastyWeight > slack * tree.cost) [hastyWeight, this.hastyWeight] = [this.hastyWeight, 0];
+      isFree ||= this.isHasty;
+      if (this.isHasty) this.hastyWeight = 0;
+      [this.isHasty, this.putOff, this.causes] = [false, [], []];
     }
-    if (pairs.some((pair) => isDetour(pair, tree, slack, view, index))) hastyWeight = Infinity;
-    const edges = hastyWeight > 0 ? null : yield* keeper.edges();
+    isFree ||= pairs.some((pair) => isDetour(pair, tree, slack, view, index));
+    const edges = isFree ? null : yield* keeper.edges();
     const wanted = edges && (yield* offersNear(edges, pairs, slack * tree.cost, view, index));
     if (wanted?.size === 0) return;
     this.trial = runTrial(tree, slack, view, index, wanted, (awaited) => {
       this.causes = [...new Set([...this.causes, ...awaited])];
-      this.hastyWeight += hastyWeight;
+      this.isHasty ||= isFree;
       this.putOff = [...new Set([...this.putOff, ...(wanted ?? [])])];
     });
   }
@@ -169,55 +177,4 @@ function* offersNear(
     yield;
   }
   return near;
-}
-
-/** Gives a tree that saves enough, and has gained one of the `wanted` links if there is such a list. */
-function* runTrial(
-  tree: TreeState,
-  slack: number,
-  view: NetworkView,
-  index: NetworkIndex,
-  wanted: ReadonlySet<number> | null,
-  tryAgainAfter: (restless: number[]) => void,
-): Pausing<TreeState | null> {
-  const copy = yield* keeperOf(tree, view, slack);
-  yield* copy.guideBy(index);
-  const awaited = yield* copy.improve();
-  if (awaited.length > 0) tryAgainAfter(awaited);
-  if (!savingTest(slack)(tree.cost, copy.cost)) return null;
-  const { epoch, version, group, cost } = tree;
-  const diff: Diff = {
-    epoch,
-    version: version + 1,
-    group,
-    cost,
-    time: 0,
-    joined: [],
-    left: [],
-    added: [],
-    removed: [],
-  };
-  const { added } = yield* takeLinkChanges(view.names, copy, diff);
-  if (wanted && !added.some(([from, to]) => wanted.has(pairOf(from, to)))) return null;
-  return yield* applyDiffInSteps(tree, diff);
-}
-
-/** Fits a trial's tree to the members and links of now, and takes it if it still saves enough. */
-function* catchUp(
-  better: TreeState,
-  tree: TreeState,
-  slack: number,
-  view: NetworkView,
-  diff: Diff,
-): Pausing<TreeKeeper | null> {
-  const names = withStrangers(view.names);
-  const keeper = yield* keeperOf(better, view, slack, names);
-  yield* repairLinks(keeper, view, yield* servedIn(tree, names), tree.source);
-  if (!savingTest(slack)(tree.cost, keeper.cost)) return null;
-  yield* takeDifference(tree, names, keeper, diff);
-  const isShunned = (pair: number) => view.drained.has(pair) || view.holdDown.restless.get(pair)?.isOffered;
-  const addsShunned = diff.added.some(([from, to]) =>
-    isShunned(pairOf(names.findStored(from), names.findStored(to))),
-  );
-  return addsShunned ? null : keeper;
 }

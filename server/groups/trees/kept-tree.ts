@@ -1,18 +1,20 @@
 import type { Pausing } from "../../../core/graph/pausing.ts";
 import type { Diff } from "../../../core/protocol/messages.ts";
-import type { TreeKeeper } from "../../../core/tree/tree-keeper.ts";
+import type { Damage, TreeKeeper } from "../../../core/tree/tree-keeper.ts";
+import { NO_DELTA } from "../../network/delta.ts";
 import type { IndexedView, NetworkView } from "../../network/network-view.ts";
 import type { GroupState } from "../state/group-state.ts";
 import type { Plan } from "../state/plan-change.ts";
 import { inForce } from "../state/settings.ts";
 import { Improvement } from "./improvement.ts";
-import { keeperOf, takeLinkChanges, withStrangers } from "./numbering.ts";
+import { keeperOf, type Numbering, takeLinkChanges, withStrangers } from "./numbering.ts";
 import {
+  damageOf,
   evacuate,
   isBlank,
+  isStirred,
   mayNotFit,
   regrow,
-  repairLinks,
   repairMembers,
   suspectsIn,
 } from "./repair-tree.ts";
@@ -49,8 +51,8 @@ export class KeptTree {
   /** `view` may be a later one that does not concern the tree. */
   canImprove(view: NetworkView, lastIndexed: IndexedView): boolean {
     const isUnprepared =
-      this.isLarge && view.isCalm && view.index !== null && this.keeper?.guide !== view.index;
-    return isUnprepared || this.improvement.isDue(this.state.tree, this.slack, view, lastIndexed.revision);
+      this.isLarge && view.isQuiet && view.index !== null && this.keeper?.guide !== view.index;
+    return isUnprepared || this.improvement.isDue(this.state.tree, view, lastIndexed.revision);
   }
 
   dropKeeper(): void {
@@ -67,10 +69,10 @@ export class KeptTree {
     const { view, improvement } = this;
     const { tree } = this.state;
     const keeper = this.takeKeeper() ?? (yield* keeperOf(tree, view, this.slack));
-    const mayKeepGuide = this.isLarge && keeper.guide !== null && !view.isCalm;
+    const mayKeepGuide = this.isLarge && keeper.guide !== null && !view.isQuiet;
     if (keeper.guide !== (view.index ?? lastIndexed.index) && !mayKeepGuide)
       yield* this.guide(keeper, lastIndexed);
-    if (tree.links.size === 0) improvement.skipOffers(view);
+    if (tree.links.size === 0) improvement.startOver(view);
     let handled = 0;
     // Leaves go first, since the group may be moving to another island.
     for (const node of plan.left.concat(plan.cutOff)) {
@@ -83,7 +85,7 @@ export class KeptTree {
     }
     if (plan.source !== tree.source && view.drained.size > 0) yield* evacuate(keeper, view, plan.source);
     const changes = yield* takeLinkChanges(view.names, keeper, diff);
-    if (!keeper.guide) improvement.noteHaste(changes, diff.cost - tree.cost, view);
+    if (!keeper.guide) improvement.noteHaste(changes, tree.cost, diff.cost, this.slack, view);
     this.keeper = keeper;
   }
 
@@ -96,27 +98,19 @@ export class KeptTree {
   /** Moves onto a later view, when none between concerns the tree. Tells whether the diff now has a repair. */
   *adopt(view: NetworkView, diff: Diff): Pausing<boolean> {
     const { tree } = this.state;
-    const { isChecked: isNext, view: before, slack } = this;
-    const suspects = isNext ? (before.revision === view.revision ? null : suspectsIn(tree, view)) : undefined;
-    if (isNext ? suspects !== null : yield* mayNotFit(tree, view)) {
+    if (!this.isChecked) {
+      if (yield* mayNotFit(tree, view)) yield* this.repairStored(view, diff);
+    } else if (this.view.revision !== view.revision) {
+      const suspects = suspectsIn(tree, view);
+      const isHit = suspects?.length !== 0;
+      const mayChangeSides = isStirred(tree, view) || (isHit && view.mayCutOff);
       // Should the repair fail halfway, the next one takes nothing for granted.
       this.isChecked = false;
-      if (view.file.topology.kind === "points") this.keeper = yield* regrow(tree, view, slack, diff);
-      else {
-        const names = isNext ? view.names : withStrangers(view.names);
-        const kept = this.takeKeeper();
-        const keeper =
-          (isNext && kept) || (yield* keeperOf(tree, view, slack, isNext ? before.names : names));
-        const members = yield* repairMembers(tree, view, isNext, diff);
-        yield* repairLinks(
-          keeper,
-          view,
-          members,
-          diff.source === undefined ? tree.source : null,
-          suspects ?? undefined,
-        );
-        this.improvement.noteHaste(yield* takeLinkChanges(names, keeper, diff), diff.cost - tree.cost, view);
-        this.keeper = keeper;
+      if (mayChangeSides) yield* repairMembers(tree, view, view.delta.removedIds, diff);
+      if (isHit || mayChangeSides) {
+        const { names } = this.view;
+        const keeper = this.takeKeeper() ?? (yield* keeperOf(tree, view, this.slack, names));
+        yield* this.mend(keeper, yield* damageOf(tree, diff, names, suspects), view, view.names, diff);
       }
     }
     this.passOver(view);
@@ -139,12 +133,40 @@ export class KeptTree {
       const keeper = this.takeKeeper() ?? (yield* keeperOf(tree, view, slack));
       if (keeper.guide !== (view.index ?? lastIndexed.index)) yield* this.guide(keeper, lastIndexed);
       this.keeper = keeper;
-      if (improvement.isDue(tree, slack, view, lastIndexed.revision))
+      if (improvement.isDue(tree, view, lastIndexed.revision))
         yield* improvement.begin(tree, keeper, slack, view, lastIndexed.revision);
     }
     const cheaper = yield* improvement.goOn(tree, slack, view, diff);
     if (cheaper) this.keeper = cheaper;
     return cheaper !== null;
+  }
+
+  private *repairStored(view: NetworkView, diff: Diff): Pausing {
+    const { tree } = this.state;
+    if (view.file.topology.kind === "points") {
+      this.keeper = yield* regrow(tree, view, this.slack, diff);
+      return;
+    }
+    const names = withStrangers(view.names);
+    const keeper = yield* keeperOf(tree, view, this.slack, names);
+    yield* repairMembers(tree, view, NO_DELTA.removedIds, diff);
+    yield* this.mend(keeper, yield* damageOf(tree, diff, names, null), view, names, diff);
+  }
+
+  private *mend(
+    keeper: TreeKeeper,
+    damage: Damage,
+    view: NetworkView,
+    names: Numbering,
+    diff: Diff,
+  ): Pausing {
+    const { tree } = this.state;
+    keeper.adopt(view);
+    yield* keeper.mend(damage);
+    if (view.drained.size > 0) yield* evacuate(keeper, view, diff.source === undefined ? tree.source : null);
+    const changes = yield* takeLinkChanges(names, keeper, diff);
+    this.improvement.noteHaste(changes, tree.cost, diff.cost, this.slack, view);
+    this.keeper = keeper;
   }
 
   private get slack(): number {

@@ -4,27 +4,28 @@ import { pairOf } from "../../../core/network/live-graph.ts";
 import type { Diff } from "../../../core/protocol/messages.ts";
 import type { TreeState } from "../../../core/protocol/tree-state.ts";
 import { LiveTree } from "../../../core/tree/live/live-tree.ts";
-import type { TreeKeeper } from "../../../core/tree/tree-keeper.ts";
+import type { Damage, TreeKeeper } from "../../../core/tree/tree-keeper.ts";
+import { NO_DELTA } from "../../network/delta.ts";
 import type { NetworkView } from "../../network/network-view.ts";
 import { chooseSide, newUnreachable, splitByIsland } from "../state/sides.ts";
-import { takeDifference } from "./numbering.ts";
+import { type Numbering, takeDifference } from "./numbering.ts";
 
 export const isBlank = ({ left, added, removed, unreachable }: Diff): boolean =>
   left.length + added.length + removed.length === 0 && !unreachable;
 
-/**
- * For a tree that fits the revision before: its links that the view has hit, or null when the view leaves it as it
- * is. It gives undefined, for any, rather than take longer than a look at the whole tree would.
- */
-export function suspectsIn(
-  { links, members, unreachable }: TreeState,
-  { delta: { hits, nodeIds, opens }, drained }: NetworkView,
-): number[] | null | undefined {
-  if (hits.length + nodeIds.length > Math.min(ITEMS_PER_PAUSE, links.size + members.size)) return undefined;
+/** The links that the view has hit, of a tree that fits the revision before. Null when a look at all is quicker. */
+export function suspectsIn({ links }: TreeState, { delta: { hits } }: NetworkView): number[] | null {
+  if (hits.length > Math.min(ITEMS_PER_PAUSE, links.size + 1)) return null;
   const suspects: number[] = [];
   for (const { key, pair } of hits) if (links.has(key)) suspects.push(pair);
-  if (suspects.length > 0 || (opens && unreachable.size + drained.size > 0)) return suspects;
-  return nodeIds.some((id) => members.has(id)) ? suspects : null;
+  return suspects;
+}
+
+/** Whether the view may change whom such a tree serves, or give it a way off what is drained. */
+export function isStirred({ members, unreachable }: TreeState, { delta, drained }: NetworkView): boolean {
+  const { nodeIds, opens } = delta;
+  if (opens && unreachable.size + drained.size > 0) return true;
+  return nodeIds.length > ITEMS_PER_PAUSE || nodeIds.some((id) => members.has(id));
 }
 
 /** For a tree fresh from the store. */
@@ -45,29 +46,38 @@ export function* mayNotFit({ links, members, unreachable }: TreeState, view: Net
   return unreachable.size > 0;
 }
 
-/**
- * Fills in who leaves and who is unreachable, and gives the members to serve. Null stands for the same as before.
- * `isNext` says that the tree fits the revision before.
- */
+/** Fills in who leaves and who is unreachable. `removedIds` leave even if they are nodes again. */
 export function* repairMembers(
   tree: TreeState,
   view: NetworkView,
-  isNext: boolean,
+  removedIds: ReadonlySet<string>,
   diff: Diff,
-): Pausing<number[] | null> {
-  const { names, delta } = view;
-  if (isNext && tree.unreachable.size + delta.nodeIds.length === 0 && !view.mayCutOff) return null;
-  const isGone = (id: string) => names.findStored(id) < 0 || (isNext && delta.removedIds.has(id));
+): Pausing {
+  const isGone = (id: string) => view.names.findStored(id) < 0 || removedIds.has(id);
   const remaining: string[] = [];
   yield* eachOf(tree.members, (member) => (isGone(member) ? diff.left : remaining).push(member));
   const source = tree.source === null || isGone(tree.source) ? null : tree.source;
   if (source !== tree.source) diff.source = source;
   const sides = yield* splitByIsland(remaining, view);
-  const side = chooseSide(sides, source, tree);
-  diff.unreachable = newUnreachable(sides, side, tree);
-  const members: number[] = [];
-  yield* eachOf(side, (member) => members.push(names.findStored(member)));
-  return members;
+  diff.unreachable = newUnreachable(sides, chooseSide(sides, source, tree), tree);
+}
+
+/** What follows for the keeper from that. `names` are those by which it knows the tree. */
+export function* damageOf(
+  { unreachable: before }: TreeState,
+  { left, unreachable }: Diff,
+  names: Numbering,
+  suspects: number[] | null,
+): Pausing<Damage> {
+  const [lost, gained]: number[][] = [[], []];
+  if (left.length === 0 && !unreachable) return { lost, gained, suspects };
+  const unserved = new Set<string>();
+  yield* eachOf(left.concat(unreachable ?? []), (id) => {
+    unserved.add(id);
+    if (!before.has(id)) lost.push(names.findStored(id));
+  });
+  if (unreachable) yield* eachOf(before, (id) => unserved.has(id) || gained.push(names.findStored(id)));
+  return { lost, gained, suspects };
 }
 
 /** A source's packets start at its node, and so do not pass through it. */
@@ -76,24 +86,13 @@ export function evacuate(keeper: TreeKeeper, view: NetworkView, source: string |
   return keeper.evacuate(isDrained ? view.names.findStored(source) : -1);
 }
 
-export function* repairLinks(
-  keeper: TreeKeeper,
-  view: NetworkView,
-  members: readonly number[] | null,
-  source: string | null,
-  suspects?: readonly number[],
-): Pausing {
-  keeper.adopt(view);
-  yield* keeper.mend(members, suspects);
-  if (view.drained.size > 0) yield* evacuate(keeper, view, source);
-}
-
 /** Points have no links to search along, so on an edited file their tree is grown again. */
 export function* regrow(old: TreeState, view: NetworkView, slack: number, diff: Diff): Pausing<TreeKeeper> {
   const grown = new LiveTree(view, slack);
   if (view.index) yield* grown.guideBy(view.index);
-  for (const member of (yield* repairMembers(old, view, false, diff)) ?? []) {
-    grown.join(member);
+  yield* repairMembers(old, view, NO_DELTA.removedIds, diff);
+  for (const node of Array.from(old.members, (id) => view.names.findStored(id))) {
+    if (node >= 0) grown.join(node);
     yield;
   }
   yield* takeDifference(old, view.names, grown, diff);

@@ -11,6 +11,7 @@ import { LiveTree } from "../../../core/tree/live/live-tree.ts";
 import { graphOf, randomGraph } from "../../support/networks.ts";
 import { assertSteinerTree } from "../../support/steiner-trees.ts";
 
+const ANY_LINK = { lost: [], gained: [], suspects: null };
 const keyOf = ([from, to, weight]) => `${Math.min(from, to)}-${Math.max(from, to)}:${weight}`;
 const liveOf = (graph, drained = new Map(), index = null) => ({
   index,
@@ -89,9 +90,11 @@ class Run {
     const before = { members: [...this.members], links: linksIn(tree) };
     const restored = withoutPauses(LiveTree.restore(this.live, 0, before));
     this.members = new Set([...this.members, this.node()].filter(this.isReachable));
+    const lost = before.members.filter((node) => !this.members.has(node));
+    const gained = [...this.members].filter((node) => !before.members.includes(node));
     for (const one of [tree, restored]) {
       one.adopt(this.live);
-      withoutPauses(one.mend([...this.members]));
+      withoutPauses(one.mend({ lost, gained, suspects: null }));
       withoutPauses(one.evacuate(-1));
     }
     assert.equal(linksIn(restored).map(keyOf).sort(), linksIn(tree).map(keyOf).sort(), "history mattered");
@@ -163,7 +166,7 @@ test("a repair goes round the break, and improving takes the link back", () => {
   const base = graphOf(6, [...path, [1, 5, 2], [5, 2, 2]]);
   const broken = liveOf(patchGraph(base, 6, [[1, 2, Infinity]]));
   const tree = withoutPauses(LiveTree.restore(broken, 0, { members: [0, 4], links: path }));
-  withoutPauses(tree.mend(null));
+  withoutPauses(tree.mend(ANY_LINK));
   const { added, removed } = tree.takeChanges();
   assert.equal([added.map(keyOf).sort(), removed.map(keyOf)], [["1-5:2", "2-5:2"], ["1-2:1"]]);
   withoutPauses(tree.guideBy(buildIndex(base)));
@@ -181,7 +184,7 @@ test("a break in a large ring is mended from its far side", () => {
     patchGraph(graphOf(count, [...links, [0, count - 1, 5]]), count, [[9000, 9001, Infinity]]),
   );
   const tree = withoutPauses(LiveTree.restore(live, 0, { members: [...Array(count).keys()], links }));
-  withoutPauses(tree.mend(null));
+  withoutPauses(tree.mend(ANY_LINK));
   assert.equal(tree.takeChanges(), { added: [[0, count - 1, 5]], removed: [[9000, 9001, 1]] });
 });
 
