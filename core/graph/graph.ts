@@ -1,3 +1,4 @@
+import { DisjointSets } from "./disjoint-sets.ts";
 import type { Graph } from "./topology.ts";
 
 /** Links as parallel lists: link i joins from[i] and to[i]. */
@@ -85,22 +86,9 @@ export function forEachLink(
   }
 }
 
-/** By node: the lowest node of its component. */
-export function componentsOf({ nodeCount, firstArc, arcHead }: Graph): Int32Array {
-  const componentOf = new Int32Array(nodeCount).fill(-1);
-  const waiting = new Int32Array(nodeCount);
-  for (let first = 0; first < nodeCount; first++) {
-    if (componentOf[first] >= 0) continue;
-    componentOf[first] = first;
-    waiting[0] = first;
-    for (let count = 1; count > 0; ) {
-      const node = waiting[--count];
-      for (let arc = firstArc[node], end = firstArc[node + 1]; arc < end; arc++) {
-        if (componentOf[arcHead[arc]] >= 0) continue;
-        componentOf[arcHead[arc]] = first;
-        waiting[count++] = arcHead[arc];
-      }
-    }
-  }
-  return componentOf;
+/** By node: one node of its component, the same for them all. */
+export function componentsOf(graph: Graph): Int32Array {
+  const components = new DisjointSets(graph.nodeCount);
+  forEachLink(graph, (from, to) => components.union(from, to));
+  return components.roots();
 }
