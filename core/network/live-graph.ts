@@ -59,10 +59,31 @@ export class LiveGraph {
     return (drained.get(pair) ?? 0) + (restless.get(pair)?.isFlapping ? 1 : 0);
   }
 
-  /** Of the paths of least toll between any source and any goal the shortest, goal first. Empty when there is none. */
+  /** Of the paths of least toll between any source and any goal the shortest, goal first. Empty when there is none. No source may be a goal. */
   pathToNearest(sources: readonly number[], isGoal: (node: number) => boolean): number[] {
     this.search ??= new Dijkstra(this.withTolls());
-    return this.search.pathFrom(this.search.run(sources, isGoal));
+    const { search } = this;
+    const { distance } = search;
+    const { firstArc, arcHead, arcWeight } = search.graph;
+    let [goal, bound] = [-1, Infinity];
+    search.start();
+    for (const source of sources) search.mark(source, 0, -1);
+    // Goals are noted when first seen, so that longer ways need not even wait their turn.
+    for (let at = 0; at < sources.length || search.frontier < bound; at++) {
+      const node = at < sources.length ? sources[at] : search.next();
+      if (node < 0) break;
+      for (let arc = firstArc[node], end = firstArc[node + 1]; arc < end; arc++) {
+        const head = arcHead[arc];
+        const through = distance[node] + arcWeight[arc];
+        if (through >= bound || through >= distance[head]) continue;
+        if (isGoal(head)) {
+          search.mark(head, through, node);
+          goal = head;
+          bound = through;
+        } else search.reach(head, through, node);
+      }
+    }
+    return search.pathFrom(goal);
   }
 
   private withTolls(): Graph {

@@ -54,12 +54,15 @@ export function applyDiff(state: TreeState, diff: Diff): TreeState {
     for (const link of diff.added) draft.set(linkKey(link[0], link[1]), link);
     checkSize(draft.size, state.links.size - diff.removed.length + diff.added.length, diff);
   });
-  const members = state.members.withMutations((draft) => {
-    for (const member of diff.left) draft.delete(member);
-    checkSize(draft.size, state.members.size - diff.left.length, diff);
-    for (const member of diff.joined) draft.add(member);
-    checkSize(draft.size, state.members.size - diff.left.length + diff.joined.length, diff);
-  });
+  const members =
+    diff.left.length + diff.joined.length === 0
+      ? state.members
+      : state.members.withMutations((draft) => {
+          for (const member of diff.left) draft.delete(member);
+          checkSize(draft.size, state.members.size - diff.left.length, diff);
+          for (const member of diff.joined) draft.add(member);
+          checkSize(draft.size, state.members.size - diff.left.length + diff.joined.length, diff);
+        });
   return {
     group: state.group,
     epoch: diff.epoch,

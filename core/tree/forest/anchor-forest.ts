@@ -1,9 +1,9 @@
-import { ITEMS_PER_PAUSE, type Pausing } from "../../graph/pausing.ts";
+import { eachOf, ITEMS_PER_PAUSE, type Pausing } from "../../graph/pausing.ts";
 import type { NetworkIndex } from "../../index/network-index.ts";
 import { LinkJournal } from "../link-journal.ts";
 import { ROUNDING_MARGIN } from "../slack.ts";
 import { Anchor, Edge, type Route } from "./anchor.ts";
-import { areConnected, cutBetween, heaviestBetween, linkThrough, stepToward } from "./link-cut.ts";
+import { areConnected, cutBetween, heaviestBetween, isolate, linkThrough, stepToward } from "./link-cut.ts";
 import { RankMap } from "./rank-map.ts";
 
 export interface ForestObserver {
@@ -25,7 +25,7 @@ export type LinkTest = (from: number, to: number, weight: number) => boolean;
 /**
  * A group's links as a forest of anchors and the edges between them. Its operations cannot make a cycle,
  * whatever the caller does: links are only ever added between different trees of the forest. Those that look
- * for paths need it to be ranked on an index.
+ * for paths, in the network or in the forest, need it to be ranked on an index. The others are cheaper while it is not.
  */
 export class AnchorForest {
   readonly journal = new LinkJournal();
@@ -61,20 +61,23 @@ export class AnchorForest {
   *rankOn(index: NetworkIndex, observer: ForestObserver): Pausing {
     const ranking = { index, observer, anchors: new RankMap<Anchor>(index.topology.nodeCount) };
     const [first] = this.places.keys();
+    const edges: Edge[] = [];
     let handled = 0;
     this.ranking = null;
     for (const [node, place] of this.places) {
       if (!areOnOneIsland(index, node, first)) return;
       if (++handled % ITEMS_PER_PAUSE === 0) yield;
       if (place instanceof Edge) continue;
-      place.rank = index.hierarchy.rankOf[node];
-      // The next moves count their visits and rounds from the start.
-      place.visit = 0;
-      place.repairRound = 0;
+      place.startOver(index.hierarchy.rankOf[node]);
       ranking.anchors.add(place);
       if (place.isMember) observer.memberJoined(place);
-      for (const edge of place.edges) if (edge.start === place) observer.edgeAdded(edge);
+      for (const edge of place.edges) if (edge.start === place) edges.push(edge);
     }
+    yield* eachOf(edges, (edge) => {
+      isolate(edge.vertex);
+      linkThrough(edge.start.vertex, edge.vertex, edge.end.vertex);
+      observer.edgeAdded(edge);
+    });
     this.ranking = ranking;
   }
 
@@ -313,10 +316,11 @@ export class AnchorForest {
     for (let at = 1; at < nodes.length - 1; at++) this.places.set(nodes[at], edge);
     edge.slotAtStart = start.edges.push(edge) - 1;
     edge.slotAtEnd = end.edges.push(edge) - 1;
+    if (!this.ranking) return edge;
     linkThrough(start.vertex, edge.vertex, end.vertex);
     this.stepCount++;
     this.changed.push(edge);
-    this.ranking?.observer.edgeAdded(edge);
+    this.ranking.observer.edgeAdded(edge);
     return edge;
   }
 
@@ -324,9 +328,10 @@ export class AnchorForest {
     edge.isAlive = false;
     edge.start.dropEdgeAt(edge.slotAtStart);
     edge.end.dropEdgeAt(edge.slotAtEnd);
+    if (!this.ranking) return;
     cutBetween(edge.start.vertex, edge.end.vertex);
     this.stepCount++;
-    this.ranking?.observer.edgeRemoved(edge);
+    this.ranking.observer.edgeRemoved(edge);
   }
 
   private requireRanking(): Ranking {

@@ -1,4 +1,4 @@
-import { Vertex } from "./link-cut.ts";
+import { isolate, Vertex } from "./link-cut.ts";
 
 /** A member, or a relay: another node at which the tree branches. */
 export class Anchor {
@@ -17,6 +17,14 @@ export class Anchor {
   rank = 0;
 
   constructor(readonly node: number) {}
+
+  /** For a new ranking, whose moves count their visits and rounds from the start. */
+  startOver(rank: number): void {
+    this.rank = rank;
+    this.visit = 0;
+    this.repairRound = 0;
+    isolate(this.vertex);
+  }
 
   edgeTo(other: Anchor): Edge | undefined {
     if (this.edges.length > other.edges.length) return other.edgeTo(this);

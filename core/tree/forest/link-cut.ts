@@ -62,7 +62,8 @@ function exposePath<Item>(first: Vertex<Item>, second: Vertex<Item>): void {
   access(second);
 }
 
-function isolate<Item>(vertex: Vertex<Item>): void {
+/** Also for taking a whole forest apart, one vertex at a time. */
+export function isolate<Item>(vertex: Vertex<Item>): void {
   vertex.left = vertex.right = vertex.parent = null;
   vertex.heaviest = vertex;
 }

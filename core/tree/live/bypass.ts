@@ -40,6 +40,7 @@ export class Walk {
 /**
  * The best path between the two trees that a cut has left at `ends`. The search starts from the smaller one. If both
  * have over `maxAnchors`, it starts from that many beside the cut, unless no path leads on from those.
+ * That needs a ranked forest.
  */
 export function findBypass(
   forest: AnchorForest,

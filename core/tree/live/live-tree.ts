@@ -77,7 +77,9 @@ export class LiveTree implements TreeKeeper {
       const ends = forest.cutLink(from, to);
       if (ends)
         this.addPath(
-          live.weightOf(from, to) < Infinity ? [from, to] : findBypass(forest, live, ends, MAX_SEED_ANCHORS),
+          live.weightOf(from, to) < Infinity
+            ? [from, to]
+            : findBypass(forest, live, ends, forest.isRanked ? MAX_SEED_ANCHORS : Infinity),
         );
       this.rest();
       if (stale.length > 1) yield;

@@ -162,6 +162,8 @@ export class KeptTree {
   ): Pausing {
     const { tree } = this.state;
     keeper.adopt(view);
+    // It is mended faster without, and a new index is on its way.
+    if (!this.isLarge) keeper.dropGuide();
     yield* keeper.mend(damage);
     if (view.drained.size > 0) yield* evacuate(keeper, view, diff.source === undefined ? tree.source : null);
     const changes = yield* takeLinkChanges(names, keeper, diff);
