@@ -80,7 +80,6 @@ export class Groups {
   /** Null when groups have come or gone since the last listing. */
   private sortedNames: string[] | null = null;
   private readonly timers: Timer[];
-  private movingCount = 0;
   private isClosed = false;
 
   /** Starts with no group, and at the file's links. */
@@ -139,7 +138,7 @@ export class Groups {
   /** Whether the index is up to date, every link is quiet, and no tree waits to be improved. */
   get isSettled(): boolean {
     const { index, isQuiet } = this.liveNetwork.view;
-    return index !== null && isQuiet && this.movingCount === 0 && this.improver.isIdle;
+    return index !== null && isQuiet && this.improver.isIdle;
   }
 
   /** Calls on one group take effect in the order made. `daemon` is the one that asks. */
@@ -293,9 +292,9 @@ export class Groups {
 
   private async moveTo(view: NetworkView): Promise<Repairs> {
     const drivers = this.concernedBy(view);
-    this.movingCount++;
-    const moves = await Promise.allSettled(drivers.map((driver) => driver.ask("adopt", view)));
-    this.movingCount--;
+    const moves = await this.improver.giveWayTo(
+      Promise.allSettled(drivers.map((driver) => driver.ask("adopt", view))),
+    );
     const affected: string[] = [];
     let failure: unknown;
     moves.forEach((move, at) => {

@@ -3,11 +3,16 @@ import type { Graph } from "../../core/graph/topology.ts";
 import { SteinerError } from "../../core/protocol/errors.ts";
 import { MAX_DESCRIBED_NODES } from "../../core/protocol/messages.ts";
 import type { Result } from "../../core/protocol/methods.ts";
+import { bytesOf } from "../jobs/queries/shared-indexes.ts";
+import type { LiveNetwork } from "./live-network.ts";
 import type { NetworkView } from "./network-view.ts";
 
 const componentCounts = new WeakMap<Graph, number>();
 
-export function describeNetwork(view: NetworkView, indexBytes: number): Result<"network.info"> {
+export function describeNetwork({
+  view,
+  lastIndexed,
+}: Pick<LiveNetwork, "view" | "lastIndexed">): Result<"network.info"> {
   const { topology, format, warnings } = view.file;
   const graph = topology.kind === "graph" ? view.liveGraph.graph : null;
   const { nodeCount } = view.changes;
@@ -19,7 +24,7 @@ export function describeNetwork(view: NetworkView, indexBytes: number): Result<"
     // The number of a removed node is an island of its own.
     componentCount: graph ? countComponents(graph) - (graph.nodeCount - nodeCount) : 1,
     warnings: [...warnings],
-    indexBytes,
+    indexBytes: bytesOf(lastIndexed.index),
     revision: view.storedRevision,
   };
 }

@@ -1,6 +1,5 @@
 import { once } from "node:events";
 import type { Logger } from "pino";
-import { indexByteLength } from "../../core/index/network-index.ts";
 import { SteinerError } from "../../core/protocol/errors.ts";
 import { loadAccess } from "../api/access/load-access.ts";
 import { Listener } from "../api/http/listener.ts";
@@ -72,7 +71,7 @@ async function serve(daemon: Daemon, url: string): Promise<void> {
   const costByNode = await loadOpeningCosts(daemon, loaded.network);
   signal.throwIfAborted();
 
-  const { store, groups, indexBytes } = await restore(daemon, loaded);
+  const { store, groups } = await restore(daemon, loaded);
   const { liveNetwork } = groups;
   const limits = {
     ...DEFAULT_QUERY_LIMITS,
@@ -84,8 +83,8 @@ async function serve(daemon: Daemon, url: string): Promise<void> {
   const queries = new QueryPool({ runtime, liveNetwork, costByNode, limits, logger });
   try {
     signal.throwIfAborted();
-    api.open({ runtime, groups, store, queries, map: new NetworkMap(signal), indexBytes });
-    const info = describeNetwork(liveNetwork.view, indexBytes);
+    api.open({ runtime, groups, store, queries, map: new NetworkMap(signal) });
+    const info = describeNetwork(liveNetwork);
     // A Redis URL may hold a password, so it stays out of the log.
     logger.info({ ...info, warnings: undefined, store: daemon.redis ? "redis" : daemon.dataDir }, "ready");
     daemon.standardOutput.write(`steinerd listening on ${url}\n`);
@@ -98,10 +97,7 @@ async function serve(daemon: Daemon, url: string): Promise<void> {
 }
 
 /** Opens the store, the index and the groups. While Redis is not ready it starts over, keeping the index. */
-function restore(
-  daemon: Daemon,
-  loaded: LoadedNetwork,
-): Promise<{ store: Store; groups: Cluster; indexBytes: number }> {
+function restore(daemon: Daemon, loaded: LoadedNetwork): Promise<{ store: Store; groups: Cluster }> {
   const { runtime, logger, api, signal } = daemon;
   const onProgress = (stage: string, fraction: number) => api.shut({ status: "indexing", stage, fraction });
   let index: SharedIndex | undefined;
@@ -121,7 +117,7 @@ function restore(
       signal.throwIfAborted();
       api.shut({ status: "restoring" });
       const groups = await openGroups(daemon, loaded, index, store);
-      return { store, groups, indexBytes: indexByteLength(index.data) };
+      return { store, groups };
     } catch (error) {
       await store?.close();
       if (!(error instanceof RedisNotReady)) throw error;

@@ -23,8 +23,6 @@ export interface Services {
   readonly queries: QueryPool;
   readonly map: NetworkMap;
   readonly store?: { readonly isAvailable: boolean; readonly isCutOff?: boolean };
-  /** Of the index that the daemon started with. */
-  readonly indexBytes: number;
 }
 
 export type OpenServices = Services & { readonly reads: ControllerReads };
@@ -85,8 +83,7 @@ export const handlers: Handlers = {
   "group.list": (params, { groups }, { grant }) =>
     groups.list({ ...params, prefix: narrowPrefix(grant, params.prefix) }),
   "group.history": async (params, { groups }) => ({ points: await groups.history(params) }),
-  "network.info": async (_params, { groups, indexBytes }) =>
-    describeNetwork(groups.liveNetwork.view, indexBytes),
+  "network.info": async (_params, { groups }) => describeNetwork(groups.liveNetwork),
   "network.update": async ({ dryRun, ...update }, { groups }, { grant }) => {
     const outcome = dryRun ? groups.network.preview(update) : groups.liveNetwork.update(update);
     const result: Result<"network.update"> = await outcome.catch(refuse("network.update"));

@@ -13,11 +13,12 @@ interface Improvable {
 export class Improver {
   private readonly waiting = new Set<Improvable>();
   private runningCount = 0;
+  private repairCount = 0;
 
   constructor(private readonly logger: Pick<Logger, "error">) {}
 
   get isIdle(): boolean {
-    return this.runningCount === 0;
+    return this.runningCount + this.repairCount === 0;
   }
 
   add(group: Improvable): void {
@@ -25,9 +26,22 @@ export class Improver {
     if (this.runningCount < CONCURRENT_IMPROVEMENTS) void this.run();
   }
 
+  /** Starts no more work until these repairs have ended, so that they have the processor. */
+  async giveWayTo<Result>(repairs: Promise<Result>): Promise<Result> {
+    this.repairCount++;
+    try {
+      return await repairs;
+    } finally {
+      this.repairCount--;
+      for (let count = this.runningCount; count < CONCURRENT_IMPROVEMENTS && this.waiting.size > 0; count++)
+        void this.run();
+    }
+  }
+
   private async run(): Promise<void> {
     this.runningCount++;
     for (const group of this.waiting) {
+      if (this.repairCount > 0) break;
       this.waiting.delete(group);
       try {
         if (await group.ask("improve", {})) this.waiting.add(group);

@@ -1,5 +1,10 @@
 import type { Topology } from "../../../core/graph/topology.ts";
-import { type IndexData, type NetworkIndex, openIndex } from "../../../core/index/network-index.ts";
+import {
+  type IndexData,
+  indexByteLength,
+  type NetworkIndex,
+  openIndex,
+} from "../../../core/index/network-index.ts";
 import type { IndexParts } from "./messages.ts";
 
 const dataByIndex = new WeakMap<NetworkIndex, IndexData>();
@@ -10,6 +15,11 @@ export function openSharedIndex(topology: Topology, data: IndexData): NetworkInd
   const index = openIndex(topology, data);
   dataByIndex.set(index, data);
   return index;
+}
+
+/** The size of an index from `openSharedIndex`. */
+export function bytesOf(index: NetworkIndex): number {
+  return indexByteLength(dataByIndex.get(index));
 }
 
 /** What to post to a worker. The first call for an index copies its topology, once for all workers. */

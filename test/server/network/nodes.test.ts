@@ -186,6 +186,22 @@ networkTest(
   { maxAddedNodes: 2, maxNameLength: 20 },
 );
 
+networkTest(
+  "beside a daemon of the first release, only what that can read is changed",
+  TWO_WAYS,
+  async (t) => {
+    Object.defineProperty(t.rig.store, "writableFormat", { value: 1 });
+    await t.links(["sa", { down: true }], ["sz", { weight: 4 }]);
+    for (const request of [
+      t.nodes({ id: "n" }),
+      t.links(["sb", { drain: true }]),
+      t.call("network.links"),
+    ].map(t.refusal))
+      assert.match((await request).message, "earlier release");
+    assert.is(JSON.parse((await t.rig.store.loadNetworkState()).text).format, 1);
+  },
+);
+
 networkTest("points take no nodes", "id,x,y\na,0,0\nb,1,1\n", async (t) => {
   assert.match((await t.refusal(t.nodes({ id: "c", position: [2, 2] }))).message, "set of points");
   assert.equal(await t.call("network.links"), { links: [] });
