@@ -18,6 +18,7 @@ const INSTANT_MS = 1e-4;
  * | `log` | A daemon's warning or error |
  * | `defect` | An exception or a logged error that no fault excuses |
  * | `calm` | The faults are over and the system has had its time to settle |
+ * | `probe` | After that: the calls of a `dryRun` and its `update`, and the reads `before` and `after` them |
  */
 export class Journal {
   entries = [];

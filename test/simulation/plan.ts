@@ -1,11 +1,14 @@
 import { Chance } from "./chance.ts";
 import { FAULTS } from "./faults/faults.ts";
+import { MAX_BUILD_MS } from "./world/indexes.ts";
 
 const WRITTEN_GROUPS = ["tv/one", "tv/two", "radio", "tv/three"];
 /** Only those who may not create it ever ask for it. */
 const GHOST_GROUP = "tv/ghost";
 /** A key's five minutes are counted by each owner's clock, so owners must agree that well. */
 const CLOCK_ERROR_MS = { amongOwners: 60_000, withOneOwner: 48 * 3_600_000 };
+/** An outdated index is finished before the next is begun, and the daemon waits a little before each. */
+const INDEXING_MS = 2 * MAX_BUILD_MS + 600;
 
 /**
  * A round's settings. Each round has only some kinds of fault: rare meetings of those are then common, and the
@@ -15,9 +18,14 @@ export function planRound(runSeed, round, faultCount, overrides = {}) {
   const seed = `${runSeed}/${round}`;
   const chance = new Chance(seed, "plan");
   const share = chance.pick([0.15, 0.3, 0.6, 1]);
-  const drawn = Object.keys(FAULTS).filter((kind) => chance.happens(share) || kind === "connection-cut");
+  // What the network's changes promise is checked most closely while the daemons are left in peace.
+  const isPeaceful = chance.happens(0.2);
+  const isDrawn = (kind) =>
+    isPeaceful ? !FAULTS[kind].interrupts && chance.happens(0.5) : chance.happens(share);
+  const drawn = Object.keys(FAULTS).filter((kind) => isDrawn(kind) || kind === "connection-cut");
   const kinds = overrides.kinds ?? drawn;
   const faultGapMs = chance.happens(0.05) ? 6000 : chance.between(100, 1200);
+  const holdDownMs = overrides.holdDownMs ?? chance.pick([0, 100, 1000, 1000]);
   return {
     seed,
     faultCount,
@@ -36,6 +44,10 @@ export function planRound(runSeed, round, faultCount, overrides = {}) {
     keyLength: chance.happens(0.25) ? 1000 : 0,
     writtenGroups: WRITTEN_GROUPS.slice(0, 2 + chance.below(3)),
     groupNames: [...WRITTEN_GROUPS, GHOST_GROUP],
+    startsEmpty: chance.happens(0.2),
+    defaultSlack: chance.pick([0, 0.01, 0.01, 0.1]),
+    holdDownMs,
+    settleMs: holdDownMs + INDEXING_MS,
     ...overrides,
   };
 }

@@ -1,6 +1,7 @@
 import { check } from "./checker/check.ts";
 import { aftermathMs, PUT_BACK_MS } from "./checker/troubles.ts";
 import { Crowd } from "./clients/crowd.ts";
+import { Prober } from "./clients/prober.ts";
 import { MAX_TTL_MS } from "./clients/requests.ts";
 import { inflictFaults } from "./faults/faults.ts";
 import { describeError } from "./world/log.ts";
@@ -20,12 +21,14 @@ async function play(world) {
   const start = journal.add({ type: "fault", kind: "start", interrupts: true, endMs: Infinity });
   await world.start();
   start.endMs = journal.now();
+  if (plan.startsEmpty) await crowd.buildNetwork();
   void crowd.bustle();
   await inflictFaults(world, crowd);
   const hasLost = journal.entries.some(({ type }) => type === "loss");
   await loop.sleep(aftermathMs(plan.leaseMs) + (hasLost ? PUT_BACK_MS : EXPIRY_MS));
   journal.add({ type: "calm" });
   await crowd.audit();
+  await new Prober(world).probe();
 }
 
 /**
@@ -34,7 +37,7 @@ async function play(world) {
  */
 export async function runRound(plan, isStrict) {
   const world = new World(plan);
-  const { loop, journal, map } = world;
+  const { loop, journal, file } = world;
   const noteDefect = (error) => journal.add({ type: "defect", text: describeError(error) });
   const size = plan.faultCount + 5;
   loop.after(size * MAX_MS_PER_FAULT, () => {
@@ -49,7 +52,7 @@ export async function runRound(plan, isStrict) {
   const { entries, digest } = journal;
   let complaints;
   try {
-    complaints = check(entries, { ...plan, ...map });
+    complaints = check(entries, { ...plan, file });
   } catch (error) {
     complaints = [{ rule: "unreadable", ms: loop.nowMs, text: describeError(error) }];
   }

@@ -6,7 +6,9 @@ import { planRound } from "./plan.ts";
 import { World } from "./world/world.ts";
 
 function play(settings, script) {
-  const world = new World(planRound(1, 1, 0, { storeLatencyMs: 1, clientLatencyMs: 1, ...settings }));
+  const world = new World(
+    planRound(1, 1, 0, { startsEmpty: false, storeLatencyMs: 1, clientLatencyMs: 1, ...settings }),
+  );
   const story = world
     .start()
     .then(() => world.loop.sleep(5000))

@@ -1,7 +1,8 @@
 // Replays a round's journal, and complains of whatever breaks a promise. It shares no code with the product.
 import { GroupHistory } from "./group-history.ts";
-import { LinkHistory } from "./link-history.ts";
+import { NetworkHistory } from "./network/history.ts";
 import { checkAffected } from "./rules/affected.ts";
+import { checkBystanders } from "./rules/bystanders.ts";
 import { checkCauses } from "./rules/causes.ts";
 import { checkEpochs } from "./rules/epochs.ts";
 import { checkFailures } from "./rules/failures.ts";
@@ -9,8 +10,10 @@ import { checkFreshness } from "./rules/freshness.ts";
 import { checkHolds } from "./rules/holds.ts";
 import { checkKeys } from "./rules/keys.ts";
 import { checkLag } from "./rules/lag.ts";
+import { checkProbes } from "./rules/probes.ts";
 import { checkRefusals } from "./rules/refusals.ts";
 import { checkSettled } from "./rules/settled.ts";
+import { checkUpdates } from "./rules/updates.ts";
 import { checkTrees } from "./rules/valid-trees.ts";
 import { Stream } from "./streams.ts";
 import { Troubles } from "./troubles.ts";
@@ -22,15 +25,17 @@ const GROUP_RULES = [
   checkFreshness,
   checkHolds,
   checkCauses,
+  checkBystanders,
   checkKeys,
   checkRefusals,
   checkAffected,
 ];
 /** Each is called as `rule(round, complain)`. */
-const ROUND_RULES = [checkFailures, checkLag, checkSettled];
+const ROUND_RULES = [checkFailures, checkUpdates, checkLag, checkSettled, checkProbes];
 
 /** Complaints are `{ rule, ms, text, group }`, earliest first. */
-export function check(entries, { groupNames, weights, nodes, leaseMs }) {
+export function check(entries, plan) {
+  const { groupNames, leaseMs, defaultSlack } = plan;
   const complaints = [];
   const complain = (rule, entry, text, group) =>
     void complaints.push({ rule, ms: entry.doneMs ?? entry.ms, text, group });
@@ -52,8 +57,8 @@ export function check(entries, { groupNames, weights, nodes, leaseMs }) {
   }
   for (const group of groups.values()) group.close();
 
-  const links = new LinkHistory(calls, troubles, weights);
-  const round = { entries, calls, troubles, groups, streams, links, nodes };
+  const network = new NetworkHistory(calls, troubles, plan);
+  const round = { entries, calls, troubles, groups, streams, network, defaultSlack };
   for (const group of groups.values()) for (const rule of GROUP_RULES) rule(group, round, about(group.name));
   for (const rule of ROUND_RULES) rule(round, complain);
   return complaints.sort((one, other) => one.ms - other.ms);

@@ -16,10 +16,14 @@ export function applyDiff(copy, diff) {
 
 export const without = (items, others) => items.filter((item) => !others.includes(item));
 export const servedOf = ({ members, unreachable }) => without(members, unreachable);
-const haveSame = (one, other) => one.length === other.length && one.every((item) => other.includes(item));
+export const haveSame = (one, other) =>
+  one.length === other.length && one.every((item) => other.includes(item));
 export const haveSameUnreachable = (one, other) => haveSame(one.unreachable, other.unreachable);
 export const haveSameMembers = (one, other) =>
   one.source === other.source && haveSame(one.members, other.members);
+
+export const linksOnlyIn = (tree, other) =>
+  tree.links.filter(([name]) => !other.links.some(([otherName]) => otherName === name));
 
 export function areSame(one, other) {
   if (one.cost !== other.cost || one.links.length !== other.links.length) return false;
@@ -36,8 +40,8 @@ export function shapeFlawOf(tree) {
   const { version, source, members, unreachable, links } = tree;
   const served = servedOf(tree);
   if (served.length + unreachable.length !== members.length) return "an unreachable node is no member";
-  if (source !== null && !served.includes(source)) return "the source is not served";
-  if (served.length === 0 && members.length > 0) return "no member is served";
+  if (source !== null && !members.includes(source)) return "the source is no member";
+  if (source !== null && served.length > 0 && !served.includes(source)) return "the source is not served";
   if (version === 0 && members.length > 0) return "version 0 has members";
   return copies.flawOf({ ...tree, members: served, unreachable: [] }, new Map(links));
 }

@@ -2,9 +2,14 @@ import { isOpen } from "./troubles.ts";
 
 /** What each method that writes asks for, in the terms of `group.change`. */
 const REQUESTS = {
-  "group.join": ({ nodes, holder, ttlMs }) => ({ join: nodes, holder, ttlMs }),
+  "group.join": ({ nodes, holder, ttlMs, allowUnreachable }) => ({
+    join: nodes,
+    holder,
+    ttlMs,
+    allowUnreachable,
+  }),
   "group.leave": ({ nodes, holder }) => ({ leave: nodes, holder }),
-  "group.change": ({ join, leave, source, holder }) => ({ join, leave, source, holder }),
+  "group.change": (params) => params,
   "group.create": ({ source = null }) => ({ source }),
 };
 
@@ -19,9 +24,11 @@ export function collectWrites(calls, troubles) {
   for (const call of calls) {
     const request = requestOf(call);
     if (!request) continue;
-    const { join = [], leave = [], source, holder = "", ttlMs } = request;
+    const { join = [], leave = [], source, holder = "", ttlMs, allowUnreachable } = request;
     const { key } = call.params;
-    const name = key ? `${key} +${join.toSorted()} -${leave.toSorted()} ${source} ${holder} ${ttlMs}` : call;
+    const name = key
+      ? `${key} +${join.toSorted()} -${leave.toSorted()} ${source} ${holder} ${ttlMs} ${allowUnreachable}`
+      : call;
     if (!writes.has(name))
       writes.set(name, {
         key,
@@ -30,6 +37,7 @@ export function collectWrites(calls, troubles) {
         source,
         holder,
         ttlMs,
+        allowUnreachable,
         ms: call.ms,
         calls: [],
         acks: [],

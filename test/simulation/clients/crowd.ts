@@ -1,4 +1,5 @@
 import { Chance } from "../chance.ts";
+import { endsOf } from "../faults/network-changes.ts";
 import { Client } from "./client.ts";
 import { FeedWatcher, GroupWatcher } from "./watchers.ts";
 import { Writer } from "./writer.ts";
@@ -17,6 +18,14 @@ export class Crowd {
     ];
     this.operators = ["operator1", "operator2"].map((name) => new Client(world, name, "admin"));
     this.clients = [...this.writers, ...this.watchers, ...this.operators];
+  }
+
+  /** Tells daemons that started without a network of the whole map. */
+  async buildNetwork() {
+    const { nodes, weights } = this.world.map;
+    const links = [...weights].map(([name, weight]) => ({ ...endsOf(name), weight }));
+    const params = { nodes: nodes.map((id) => ({ id })), links };
+    await this.operators[0].insist({ method: "network.update", params });
   }
 
   /** Keeps the daemons busy until `rest`. */
@@ -45,6 +54,7 @@ export class Crowd {
     const auditor = new Client(this.world, "auditor", "read");
     const requests = [
       { method: "network.changes", params: {} },
+      { method: "network.links", params: {} },
       { method: "group.list", params: {} },
       ...plan.groupNames.map((group) => ({ method: "group.get", params: { group } })),
     ];

@@ -10,28 +10,48 @@ const keyed = (writer, method, params) => ({
     key: writer.chance.happens(0.85) ? writer.newKey() : undefined,
   },
 });
+const mayWait = ({ chance }) => chance.happens(0.3) || undefined;
 const read = (method) => (_writer, group) => ({ method, params: { group } });
 
 export const REQUESTS = [
-  { weight: 20, make: (writer, group) => keyed(writer, "group.join", { group, nodes: writer.someNodes() }) },
+  {
+    weight: 20,
+    make: (writer, group) =>
+      keyed(writer, "group.join", { group, nodes: writer.someNodes(), allowUnreachable: mayWait(writer) }),
+  },
   { weight: 24, make: (writer, group) => keyed(writer, "group.leave", { group, nodes: writer.someNodes() }) },
   {
     weight: 6,
     make(writer, group) {
       const ttlMs = Math.round(writer.chance.between(300, MAX_TTL_MS));
-      return keyed(writer, "group.join", { group, nodes: writer.someNodes(), ttlMs });
+      return keyed(writer, "group.join", {
+        group,
+        nodes: writer.someNodes(),
+        ttlMs,
+        allowUnreachable: mayWait(writer),
+      });
     },
   },
   {
     weight: 10,
     make: (writer, group) =>
-      keyed(writer, "group.change", { group, join: writer.someNodes(), leave: writer.someNodes() }),
+      keyed(writer, "group.change", {
+        group,
+        join: writer.someNodes(),
+        leave: writer.someNodes(),
+        allowUnreachable: mayWait(writer),
+      }),
   },
   {
     weight: 3,
     make(writer, group) {
       const source = writer.chance.happens(0.5) ? null : writer.someNodes()[0];
-      return keyed(writer, "group.change", { group, source, leave: writer.someNodes() });
+      return keyed(writer, "group.change", {
+        group,
+        source,
+        leave: writer.someNodes(),
+        allowUnreachable: mayWait(writer),
+      });
     },
   },
   {
@@ -74,6 +94,7 @@ export const REQUESTS = [
     },
   },
   { weight: 22, make: read("group.get") },
+  { weight: 1, make: () => ({ method: "network.links", params: {} }) },
   { weight: 1, make: read("group.history") },
   { weight: 1, make: read("group.forwarding") },
   {

@@ -48,7 +48,7 @@ export class Writer extends Client {
   }
 
   someNodes() {
-    return this.chance.some(this.nodes, 1 + this.chance.below(3));
+    return this.chance.some([...this.nodes, ...this.world.newcomers], 1 + this.chance.below(3));
   }
 
   /** One of the last few with a key, or a read when there is none. */

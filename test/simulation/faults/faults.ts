@@ -1,6 +1,7 @@
 import { Chance } from "../chance.ts";
 import { CLIENT_FAULTS } from "./client-faults.ts";
 import { DAEMON_FAULTS } from "./daemon-faults.ts";
+import { NETWORK_FAULTS } from "./network-faults.ts";
 import { STORE_FAULTS } from "./store-faults.ts";
 
 /**
@@ -12,7 +13,7 @@ import { STORE_FAULTS } from "./store-faults.ts";
  * - `stopsAll`, which `strike` sets on `scene.fault`: no daemon can serve meanwhile. With
  *   `unseenMs`, they may take that long to notice.
  */
-export const FAULTS = { ...DAEMON_FAULTS, ...STORE_FAULTS, ...CLIENT_FAULTS };
+export const FAULTS = { ...DAEMON_FAULTS, ...STORE_FAULTS, ...CLIENT_FAULTS, ...NETWORK_FAULTS };
 
 const MAX_ACTIVE = 6;
 const BURST_ACTIONS = 2;

@@ -1,6 +1,7 @@
 import { linkName } from "../../faults/grid.ts";
 
 const DISTRICTS = ["a", "b", "c", "d"];
+const SPARES = ["x0", "x1", "x2"];
 const SIDE = 3;
 const MEMBERS_PER_DISTRICT = 3;
 
@@ -9,6 +10,7 @@ export const pickWeight = (chance) => 1 + chance.below(20);
 /**
  * A ring of small grids, with one link between neighbours, so that a few failures cut a whole side off. Weights
  * are whole, so costs compare exactly. `weights` is by `linkName`. Clients join only `sites`, and so meet often.
+ * The `spares` are ids for nodes that are added later.
  */
 export function makeDistricts(chance) {
   const districts = DISTRICTS.map((name) => Array.from({ length: SIDE * SIDE }, (_, at) => `${name}${at}`));
@@ -22,5 +24,5 @@ export function makeDistricts(chance) {
     link(chance.pick(nodes), chance.pick(districts[(index + 1) % districts.length]));
   });
   const sites = districts.flatMap((nodes) => chance.some(nodes, MEMBERS_PER_DISTRICT));
-  return { nodes: districts.flat(), districts, sites, weights };
+  return { nodes: districts.flat(), districts, sites, spares: SPARES, weights };
 }

@@ -2,6 +2,8 @@ import { buildIndex } from "../../../core/index/network-index.ts";
 import { NodeNames } from "../../../core/network/node-names.ts";
 import { graphOf } from "../../support/networks.ts";
 
+export const MAX_BUILD_MS = 1500;
+
 /** The product's form of a round's network, and its indexes. Daemons share them, since building is dear. */
 export class Indexes {
   #built = new Map();

@@ -6,6 +6,7 @@ import { Cluster } from "../../../server/cluster/cluster.ts";
 import { openMemoryStore } from "../../../server/stores/memory/open-memory.ts";
 import { Chance } from "../chance.ts";
 import { Path, SimulatedCarrier } from "./carrier.ts";
+import { MAX_BUILD_MS } from "./indexes.ts";
 import { journalLogger } from "./log.ts";
 import { SimulatedProcess } from "./process.ts";
 import { SimulatedSocket } from "./socket.ts";
@@ -85,14 +86,23 @@ export class Machine {
     const api = new Api();
     const door = new Door(api, LIMITS, logger, runtime);
     const buildIndex = (graph, signal) =>
-      runtime.sleep(runtime.chance.between(5, 1500), signal).then(() => indexes.of(graph));
+      runtime.sleep(runtime.chance.between(5, MAX_BUILD_MS), signal).then(() => indexes.of(graph));
     const common = { runtime, logger, server, carrier: this.carrier, leaseMs: plan.leaseMs };
+    const settings = { holdDownMs: plan.holdDownMs, defaultSlack: plan.defaultSlack };
     for (;;) {
       let store;
       try {
         store = await openMemoryStore({ ...common, networkFingerprint: "districts", observer: api.activity });
         const index = indexes.of(network.topology);
-        const groups = await Cluster.open({ runtime, logger, store, network, index, buildIndex });
+        const groups = await Cluster.open({
+          runtime,
+          logger,
+          store,
+          network,
+          index,
+          buildIndex,
+          ...settings,
+        });
         api.open({ runtime, groups, store });
         this.#serving = { api, door, groups, store };
         return;

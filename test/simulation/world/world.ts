@@ -14,13 +14,16 @@ export class World {
   loop = new Loop();
   journal = new Journal(this.loop);
   storeClock = { clockOffsetMs: 0 };
+  /** The added nodes that clients have heard of. */
+  newcomers = new Set();
 
   constructor(plan) {
     const { loop, storeClock } = this;
     const chance = new Chance(plan.seed, "world");
     this.plan = plan;
     this.map = makeDistricts(chance);
-    this.indexes = new Indexes(this.map);
+    this.file = plan.startsEmpty ? { nodes: [], weights: new Map() } : this.map;
+    this.indexes = new Indexes(this.file);
     this.server = new MemoryServer({
       nowMs: () => FIRST_WALL_MS + loop.nowMs + storeClock.clockOffsetMs,
       randomId: () => chance.hex(),

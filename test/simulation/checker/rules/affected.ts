@@ -1,38 +1,41 @@
-import { linkName } from "../../../faults/grid.ts";
-import { haveSameMembers, haveSameUnreachable, label } from "../trees.ts";
+import { isWanting, touches } from "../network/effects.ts";
+import { causesOf } from "../step-causes.ts";
+import { label } from "../trees.ts";
 
-/** `affected` names the groups that an update made repair. It may not when owners change or updates overlap. */
-export function checkAffected(group, { links, troubles }, complain) {
-  const isAlone = (update, fromMs, toMs) =>
-    !troubles.isTroubled(fromMs, toMs) &&
-    links.updates.every((other) => other === update || other.toMs < fromMs || other.fromMs > toMs);
+/** `affected` names the groups that an update made repair. It may not when owners change. */
+export function checkAffected(group, round, complain) {
+  const { network, troubles } = round;
+  const updatesIn = (fromMs, toMs) => network.updates.filter((one) => one.fromMs < toMs && one.toMs > fromMs);
 
-  for (const { version, before, after } of group.steps()) {
-    const isRepair =
-      haveSameMembers(before, after) && (after.cost >= before.cost || !haveSameUnreachable(before, after));
-    if (!isRepair) continue;
-    const { afterMs, firstMs } = version;
-    const update = links.updates.find(({ fromMs, toMs }) => fromMs < firstMs && toMs > afterMs);
+  for (const step of group.steps()) {
+    const { afterMs, firstMs } = step.version;
+    // A link that stops flapping opens a way without an update.
+    const isOfUpdate = (cause) =>
+      cause === "repair" ||
+      cause === "removal" ||
+      (cause === "evacuation" && !network.linkNames.some((name) => network.mayFlap(name, afterMs, firstMs)));
+    const updates = updatesIn(afterMs, firstMs);
     if (
-      !update?.call.result ||
-      !isAlone(update, Math.min(afterMs, update.fromMs), Math.max(firstMs, update.toMs))
+      updates.length === 0 ||
+      updates.some(({ call }) => call.result?.affected.includes(group.name) ?? true)
     )
       continue;
-    if (!update.call.result.affected.includes(group.name))
+    const lastMs = Math.max(firstMs, ...updates.map(({ toMs }) => toMs));
+    if (troubles.isTroubled(Math.min(afterMs, updates[0].fromMs), lastMs)) continue;
+    if (causesOf(step, group, round).every(isOfUpdate))
       complain(
         "wrong-affected",
-        update.call,
-        `the update led to ${label(after)}, but does not name the group`,
+        updates.at(-1).call,
+        `an update led to ${label(step.after)}, but none names the group`,
       );
   }
 
-  for (const update of links.updates) {
+  for (const update of network.updates) {
     const { call, fromMs, toMs } = update;
-    if (!call.result?.affected.includes(group.name) || !isAlone(update, fromMs, toMs)) continue;
-    const changed = call.params.links.map(({ from, to }) => linkName(from, to));
+    if (!call.result?.affected.includes(group.name)) continue;
+    if (troubles.isTroubled(fromMs, toMs) || updatesIn(fromMs, toMs).length > 1) continue;
     const trees = group.treesDuring(fromMs, toMs);
-    const isTouched = (tree) =>
-      tree.unreachable.length > 0 || tree.links.some(([name]) => changed.includes(name));
+    const isTouched = (tree) => touches(update, tree) || isWanting(tree, network.during(fromMs, toMs));
     if (trees && !trees.slice(0, -1).some(isTouched))
       complain("wrong-affected", call, "the update names the group, whose tree it did not touch");
   }

@@ -1,40 +1,40 @@
-import { placeWrites } from "../placements.ts";
-import { areSame, haveSameMembers, haveSameUnreachable, label, without } from "../trees.ts";
+import { causesOf } from "../step-causes.ts";
+import { areSame, haveSameMembers, label, linksOnlyIn, without } from "../trees.ts";
 
-/** Each version is the whole of one request, or an expiry, a repair or a saving. */
-export function checkCauses(group, { links }, complain) {
-  for (const { epoch, version, before, after } of group.steps()) {
-    const { entry, afterMs, firstMs } = version;
-    const refuse = (text) => complain("uncaused-version", entry, `${label(after)} ${text}`);
+/** Timers and clocks count whole milliseconds. */
+const EARLY_MS = 5;
+
+/** Each version has a cause, and one that only saves cost waits for the links that it takes to be quiet. */
+export function checkCauses(group, round, complain) {
+  for (const step of group.steps()) {
+    const { version, before, after } = step;
+    const refuse = (text) => complain("uncaused-version", version.entry, `${label(after)} ${text}`);
+    const causes = causesOf(step, group, round);
     if (areSame(before, after)) refuse("changes nothing");
-    else if (haveSameMembers(before, after)) {
-      const possible = links.during(afterMs, firstMs);
-      const mayBeRepair =
-        !haveSameUnreachable(before, after) || !before.links.every((one) => possible.mustHave(one));
-      if (!mayBeRepair && after.cost >= before.cost) refuse("moves links that were sound, and saves nothing");
-    } else {
-      const placements = placeWrites(group, epoch);
-      const joined = without(after.members, before.members);
-      const left = without(before.members, after.members);
-      const isRequest = placements.some(
-        (one) =>
-          (one.version === undefined
-            ? one.fromMs < firstMs && one.toMs > afterMs
-            : one.version === after.version) && explains(one.write, before, after, joined, left),
-      );
-      const mayExpire = (node) => placements.some(({ write }) => write.ttlMs && write.join.includes(node));
-      const isExpiry = joined.length === 0 && before.source === after.source && left.every(mayExpire);
-      if (!isRequest && !isExpiry) refuse(`joins [${joined}] and drops [${left}], as no one request does`);
+    else if (causes.join() === "saving") checkHoldDown(step, round, complain);
+    else if (causes.length > 0) continue;
+    else if (haveSameMembers(before, after))
+      refuse(`moves links that were sound, to go from a cost of ${before.cost} to ${after.cost}`);
+    else {
+      const [joined, left] = [without(after.members, before.members), without(before.members, after.members)];
+      refuse(`joins [${joined}] and drops [${left}], as no one request does`);
     }
   }
 }
 
-function explains(write, before, after, joined, left) {
-  const { join, leave, source = before.source } = write;
-  return (
-    after.source === source &&
-    join.every((node) => after.members.includes(node)) &&
-    joined.every((node) => join.includes(node) || node === source) &&
-    left.every((node) => leave.includes(node) || node === before.source)
-  );
+/** A daemon that starts does not know how long links have been quiet. */
+function checkHoldDown({ version, before, after }, { network, troubles }, complain) {
+  const { afterMs, firstMs, entry } = version;
+  const quietMs = firstMs - network.holdDownMs + EARLY_MS;
+  if (troubles.isTroubled(Math.min(afterMs, quietMs), firstMs)) return;
+  const moments = network.turningPoints.filter((ms) => ms > quietMs && ms < afterMs);
+  const pasts = [
+    network.during(Math.min(afterMs, quietMs), quietMs),
+    ...moments.map((ms) => network.during(ms, ms)),
+  ];
+  const wasAsGood = (past, name, weight) =>
+    past.valuesOf(name, "weight").some((was) => was <= weight && past.mayHave([name, was]));
+  for (const [name, weight] of linksOnlyIn(after, before))
+    if (!pasts.every((past) => wasAsGood(past, name, weight)))
+      complain("early-move", entry, `${label(after)} moves onto ${name}, which has only just got better`);
 }

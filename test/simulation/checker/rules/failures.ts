@@ -1,8 +1,9 @@
 import { isOpen } from "../troubles.ts";
 
 /** These need the store, or a proof of the lease from it. */
-const needsStore = ({ method }) =>
-  method === "network.update" || (method.startsWith("group.") && method !== "group.unsubscribe");
+const needsStore = ({ method, params, result }) =>
+  (method === "network.update" && (result || !params.dryRun)) ||
+  (method.startsWith("group.") && method !== "group.unsubscribe");
 
 /** Requests fail only for a fault, and none succeeds without the store. No daemon shows a defect. */
 export function checkFailures({ entries, calls, troubles }, complain) {
@@ -15,9 +16,7 @@ export function checkFailures({ entries, calls, troubles }, complain) {
     else if (failure === "UNAVAILABLE" && !troubles.isTroubled(ms, doneMs))
       fault("needless-failure", "got UNAVAILABLE");
     else if (isOpen(call)) continue;
-    else if (failure && !params.group && failure !== call.expectedFailure)
-      fault("wrong-answer", `got ${failure}`);
-    else if (!failure && call.expectedFailure) fault("wrong-answer", `did not get ${call.expectedFailure}`);
+    else if (failure && !params.group && method !== "network.update") fault("wrong-answer", `got ${failure}`);
     else if (needsStore(call) && outages.some((outage) => outage.ms < ms && outage.endMs > doneMs))
       fault("unstored-reply", "was answered while the store was away");
   }

@@ -12,28 +12,37 @@ const GRACE_FACTOR = 4;
 const SOURCE = "source";
 
 /** Each version has just the members that someone may hold, and the source that was set last. */
-export function checkHolds(group, { troubles }, complain) {
+export function checkHolds(group, { troubles, network }, complain) {
   for (const epoch of group.epochs.values()) {
     const registers = registersOf(placeWrites(group, epoch), troubles);
     for (const version of epoch.versions) {
-      const { tree, entry, firstMs, lastMs, sightings } = version;
+      const { tree, entry, afterMs, firstMs, lastMs, sightings } = version;
       if (!tree) continue;
       const momentMs = Math.max(firstMs, ...sightings.map(({ toMs }) => toMs));
       const calmMs = Math.max(epoch.firstMs, troubles.calmSinceMs(momentMs));
       const held = new Set([tree.source]);
-      const overdue = new Set();
+      const [overdue, removed] = [new Set(), new Set()];
+      const isRemovedSince = (node, { toMs }) =>
+        network.mustRemove(node, toMs, Math.max(afterMs, lastMs), momentMs);
       for (const { node, holder, settings } of registers) {
         const { standing, mayBeUnset } = standingAt(settings, tree.version, momentMs);
         if (node === SOURCE) {
-          if (!standing.some(({ value }) => value === tree.source) && !(mayBeUnset && tree.source === null))
+          const fits = (setting) =>
+            tree.source === null
+              ? setting.value === null || network.mayRemove(setting.value, setting.fromMs, firstMs)
+              : setting.value === tree.source && !isRemovedSince(tree.source, setting);
+          if (!standing.some(fits) && !(mayBeUnset && tree.source === null))
             complain("lost-write", entry, `${label(tree)} has the source ${tree.source}`);
           continue;
         }
-        for (const { value, toMs, write } of standing)
-          if (value) (lastMs > Math.max(toMs, calmMs) + write.ttlMs + LATE_MS ? overdue : held).add(node);
+        for (const setting of standing.filter(({ value }) => value)) {
+          const isOverdue = lastMs > Math.max(setting.toMs, calmMs) + setting.write.ttlMs + LATE_MS;
+          (isRemovedSince(node, setting) ? removed : isOverdue ? overdue : held).add(node);
+        }
         const isHeld =
           !mayBeUnset && standing.every(({ value, safeUntilMs }) => value && safeUntilMs > firstMs);
-        if (isHeld && !tree.members.includes(node)) {
+        const mayBeRemoved = ({ fromMs }) => network.mayRemove(node, fromMs, firstMs);
+        if (isHeld && !tree.members.includes(node) && !standing.some(mayBeRemoved)) {
           const rule = standing.some(({ write }) => write.ttlMs) ? "early-expiry" : "lost-write";
           complain(rule, entry, `${label(tree)} lacks ${node}, which "${holder}" holds`);
         }
@@ -41,6 +50,12 @@ export function checkHolds(group, { troubles }, complain) {
       for (const node of tree.members.filter((member) => !held.has(member))) {
         if (overdue.has(node))
           complain("late-expiry", sightings.at(-1).call, `${label(tree)} still has ${node}`);
+        else if (removed.has(node))
+          complain(
+            "ignored-removal",
+            sightings.at(-1)?.call ?? entry,
+            `${label(tree)} has ${node}, which was removed`,
+          );
         else complain("lost-write", entry, `${label(tree)} has ${node}, which nobody holds`);
       }
     }

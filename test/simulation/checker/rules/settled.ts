@@ -1,13 +1,14 @@
-import { linkName } from "../../../faults/grid.ts";
-import { PossibleLinks } from "../link-history.ts";
+import { fieldsOf, listingFlawOf, networkOf } from "../network/reports.ts";
+import { nameOf } from "../network/settings.ts";
 import { copyOf, label } from "../trees.ts";
-import { checkOnLinks } from "./valid-trees.ts";
+import { checkDrains } from "./drains.ts";
+import { checkOnNetwork } from "./valid-trees.ts";
 
 /** Once the faults are over, every daemon serves, all agree, and every subscriber has caught up by itself. */
-export function checkSettled({ entries, calls, streams, links }, complain) {
+export function checkSettled({ entries, calls, streams, network }, complain) {
   const calm = entries.find(({ type }) => type === "calm");
   if (!calm) return;
-  const audit = calls.filter(({ ms }) => ms > calm.ms);
+  const audit = calls.filter(({ client }) => client === "auditor");
   for (const call of audit)
     if (call.failure && call.failure !== "UNKNOWN_GROUP")
       complain("stalled", call, `after the faults, a ${call.method} got ${call.failure}`, call.params.group);
@@ -17,13 +18,18 @@ export function checkSettled({ entries, calls, streams, links }, complain) {
   const textOf = ({ result }) => JSON.stringify(result);
   for (const other of others)
     if (textOf(other) !== textOf(first)) complain("split-links", other, "two daemons have different links");
-  const live = takeLinks(first, links, complain);
+  const live = takeNetwork(first, network, complain);
+  const trees = new Map();
 
   for (const call of audit.filter(({ method }) => method === "group.get")) {
     const { group } = call.params;
     const tree = call.result && copyOf(call.result);
     const about = (rule, entry, text) => complain(rule, entry, text, group);
-    if (tree) checkOnLinks(tree, live, call, about);
+    if (tree) {
+      trees.set(group, tree);
+      checkOnNetwork(tree, live, call, about);
+      checkDrains(tree, live, () => false, call, about);
+    }
     for (const stream of streams.values()) {
       if (stream.follows(group) && !stream.holds(group, tree))
         about(
@@ -33,19 +39,33 @@ export function checkSettled({ entries, calls, streams, links }, complain) {
         );
     }
   }
+  for (const call of audit.filter(({ method, result }) => method === "network.links" && result))
+    checkListing(call, live, [...trees.values()], complain);
   for (const stream of streams.values())
     if (stream.awaitsReady) complain("broken-feed", calm, `${stream.client} never got groups.ready`);
 }
 
-/** The links as a daemon reports them, which must be ones that the updates can have left. */
-function takeLinks(call, links, complain) {
-  const live = new Map();
-  const reported = new Map(call.result.links.map((link) => [linkName(link.from, link.to), link]));
-  for (const [name, { weights, downs }] of links.during(call.ms, call.doneMs).links) {
-    const { weight = links.fileWeights.get(name), down = false } = reported.get(name) ?? {};
-    if (!weights.includes(weight) || !downs.includes(down))
-      complain("lost-update", call, `the link ${name} is ${down ? "down" : "up"} at weight ${weight}`);
-    live.set(name, { weights: [weight], downs: [down] });
+/** The network as a daemon reports it, which must be one that the updates can have left. */
+function takeNetwork(call, network, complain) {
+  const live = networkOf(call.result, network);
+  const possible = network.during(call.ms, call.doneMs);
+  for (const subject of network.subjects) {
+    for (const field of fieldsOf(subject)) {
+      const [value] = live.valuesOf(subject, field);
+      if (!possible.valuesOf(subject, field).includes(value))
+        complain("lost-update", call, `${subject} has ${field} ${value}`);
+    }
   }
-  return new PossibleLinks(live);
+  return live;
+}
+
+function checkListing(call, live, trees, complain) {
+  const flaw = listingFlawOf(call.result.links, live);
+  if (flaw) complain("wrong-listing", call, flaw);
+  const used = trees.flatMap(({ links }) => links.map(([name]) => name));
+  for (const row of call.result.links) {
+    const count = used.filter((name) => name === nameOf(row)).length;
+    if (row.groupCount !== count)
+      complain("wrong-listing", call, `${count} trees use ${nameOf(row)}, not ${row.groupCount}`);
+  }
 }

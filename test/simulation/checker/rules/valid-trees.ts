@@ -1,7 +1,8 @@
 import { haveSameUnreachable, label, servedOf, shapeFlawOf } from "../trees.ts";
+import { checkDrains } from "./drains.ts";
 
 /** Every version is a tree, on links that may have been in force when it was made and whenever it was sighted. */
-export function checkTrees(group, { links }, complain) {
+export function checkTrees(group, { network }, complain) {
   for (const { versions } of group.epochs.values()) {
     for (const { tree, entry, afterMs, firstMs, sightings } of versions) {
       if (!tree) continue;
@@ -9,8 +10,10 @@ export function checkTrees(group, { links }, complain) {
       if (flaw) complain("invalid-tree", entry, `${label(tree)}: ${flaw}`);
       const checked = new Set();
       for (const { call, fromMs, toMs } of [{ call: entry, fromMs: afterMs, toMs: firstMs }, ...sightings]) {
-        const possible = links.during(fromMs, toMs);
-        if (!checked.has(possible)) checkOnLinks(tree, possible, call, complain);
+        const possible = network.during(fromMs, toMs);
+        if (checked.has(possible)) continue;
+        checkOnNetwork(tree, possible, call, complain);
+        checkDrains(tree, possible, (name) => network.mayFlap(name, fromMs, toMs), call, complain);
         checked.add(possible);
       }
     }
@@ -20,16 +23,22 @@ export function checkTrees(group, { links }, complain) {
     const dropped = servedOf(before).filter((member) => after.unreachable.includes(member));
     const served = servedOf(after);
     const hasMoved = served.length > 0 && served.every((member) => before.unreachable.includes(member));
-    if (hasMoved && largestSide(dropped, links.during(version.afterMs, version.firstMs)) === served.length)
+    if (hasMoved && largestSide(dropped, network.during(version.afterMs, version.firstMs)) === served.length)
       complain("wrong-side", version.entry, `${label(after)} changes sides on a tie`);
   }
 }
 
-export function checkOnLinks(tree, possible, entry, complain) {
+export function checkOnNetwork(tree, possible, entry, complain) {
   const dead = tree.links.find((link) => !possible.mayHave(link));
   if (dead) complain("dead-link", entry, `${label(tree)} uses the link ${dead[0]} at weight ${dead[1]}`);
-  if (tree.unreachable.length === 0) return;
+  const gone = tree.members.find((member) => !possible.may(member, "exists"));
+  if (gone) complain("ignored-removal", entry, `${label(tree)} has ${gone}, which the network has not`);
   const served = servedOf(tree);
+  const down = served.find((member) => possible.must(member, "down"));
+  if (down) complain("wrong-side", entry, `${label(tree)} serves ${down}, which is down`);
+  if (tree.unreachable.length === 0) return;
+  if (tree.unreachable.includes(tree.source) && !possible.may(tree.source, "down"))
+    complain("wrong-side", entry, `${label(tree)} does not serve its source, which is up`);
   const islands = served.map((member) => possible.islandOf(member));
   const neglected = tree.unreachable.find((member) => islands.includes(possible.islandOf(member)));
   if (neglected)
@@ -39,6 +48,8 @@ export function checkOnLinks(tree, possible, entry, complain) {
 }
 
 function largestSide(members, possible) {
-  const islands = members.map((member) => possible.islandOf(member));
+  const islands = members
+    .filter((member) => !possible.may(member, "down"))
+    .map((member) => possible.islandOf(member));
   return Math.max(0, ...islands.map((island) => islands.filter((other) => other === island).length));
 }
