@@ -1,4 +1,4 @@
-import { SteinerError } from "../../core/protocol/errors.ts";
+import { InputError, SteinerError } from "../../core/protocol/errors.ts";
 import type { Groups, GroupsOptions } from "../groups/groups.ts";
 import type { Coordinator } from "../stores/coordinator.ts";
 import { type Findings, type MessageOf, type Post, type Question, toRefusal } from "./messages.ts";
@@ -87,8 +87,14 @@ export class Host {
         return { buckets, groupCounts: groups.countUsers(question.keys, question.prefix, new Set(buckets)) };
       case "preview": {
         await groups.liveNetwork.refresh();
-        const impact = await groups.preview(question.update);
-        return { buckets: stillServed(), impact };
+        try {
+          const impact = await groups.preview(question.update);
+          return { buckets: stillServed(), impact };
+        } catch (error) {
+          if (error instanceof InputError) return { buckets, refusal: { message: error.message } };
+          if (!(error instanceof SteinerError) || error.reason === "UNAVAILABLE") throw error;
+          return { buckets, refusal: toRefusal(error) };
+        }
       }
       case "repair": {
         const affectedEarlier = await groups.liveNetwork.catchUp(question.revision, question.count ?? 1);

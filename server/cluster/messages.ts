@@ -20,6 +20,8 @@ export interface Findings {
   readonly affected?: string[];
   readonly affectedEarlier?: string[][];
   readonly impact?: Impact[];
+  /** For a dry run that a later change of the network has made bad. Without a reason, it is an `InputError`. */
+  readonly refusal?: Refusal;
   readonly groupCounts?: number[];
 }
 

@@ -1,3 +1,4 @@
+import { InputError } from "../../core/protocol/errors.ts";
 import type { CheckedParams, Result } from "../../core/protocol/methods.ts";
 import { MAX_LINKS_PER_PAGE } from "../../core/protocol/network-methods.ts";
 import { DEFAULT_PAGE_SIZE } from "../groups/groups.ts";
@@ -8,6 +9,7 @@ import type { NetworkUpdate } from "../network/plan-update.ts";
 import { formatHeldBack } from "../stores/faults.ts";
 import { FIRST_FORMAT } from "../stores/manifest.ts";
 import type { Store } from "../stores/store.ts";
+import { fromRefusal } from "./messages.ts";
 import type { Survey } from "./survey.ts";
 
 /** What is asked about the network, and takes every daemon's groups to answer. */
@@ -34,6 +36,8 @@ export class NetworkSurveys {
     this.requireAllToAnswer("a dry run");
     const { storedRevision: revision } = this.liveNetwork.view;
     const findings = await this.survey.ask({ topic: "preview", update });
+    const refusal = findings.find((one) => one.refusal)?.refusal;
+    if (refusal) throw refusal.reason ? fromRefusal(refusal) : new InputError(refusal.message);
     const byGroup = new Map(findings.flatMap(({ impact = [] }) => impact.map((one) => [one.group, one])));
     const impact = [...byGroup.values()].sort((one, other) => (one.group < other.group ? -1 : 1));
     return { revision, affected: impact.map(({ group }) => group), impact };
