@@ -34,6 +34,8 @@ const NONE: ShunnedLinks = { drained: new Map(), restless: new Map() };
 export class LiveGraph {
   private components: Int32Array | null = null;
   private search: Dijkstra | null = null;
+  /** Dearer than any path, once there is a search. */
+  private tollPrice = 0;
 
   constructor(
     readonly graph: Graph,
@@ -52,20 +54,22 @@ export class LiveGraph {
     return arc < 0 ? Infinity : this.graph.arcWeight[arc];
   }
 
-  /** How many reasons there are to use a link only as a last resort. */
-  tollOf(from: number, to: number): number {
+  /** How many reasons there are to use a link only as a last resort. That the node `exempt` is drained is none. */
+  tollOf(from: number, to: number, exempt = -1): number {
     const { drained, restless } = this.shunned;
     const pair = pairOf(from, to);
-    return (drained.get(pair) ?? 0) + (restless.get(pair)?.isFlapping ? 1 : 0);
+    const drainCount = (drained.get(pair) ?? 0) - (from === exempt || to === exempt ? 1 : 0);
+    return drainCount + (restless.get(pair)?.isFlapping ? 1 : 0);
   }
 
   /** Of the paths of least toll between any source and any goal the shortest, goal first. Empty when there is none. No source may be a goal. */
-  pathToNearest(sources: readonly number[], isGoal: (node: number) => boolean): number[] {
+  pathToNearest(sources: readonly number[], isGoal: (node: number) => boolean, exempt = -1): number[] {
     this.search ??= new Dijkstra(this.withTolls());
     const { search } = this;
     const { distance } = search;
     const { firstArc, arcHead, arcWeight } = search.graph;
     let [goal, bound] = [-1, Infinity];
+    this.priceLinksAt(exempt, search.graph, exempt);
     search.start();
     for (const source of sources) search.mark(source, 0, -1);
     // Goals are noted when first seen, so that longer ways need not even wait their turn.
@@ -83,7 +87,19 @@ export class LiveGraph {
         } else search.reach(head, through, node);
       }
     }
+    this.priceLinksAt(exempt, search.graph, -1);
     return search.pathFrom(goal);
+  }
+
+  /** All groups share the tolled graph, so one node's exemption lasts only for a search. */
+  private priceLinksAt(node: number, { arcWeight }: Graph, exempt: number): void {
+    const { graph } = this;
+    if (node < 0) return;
+    for (let arc = graph.firstArc[node]; arc < graph.firstArc[node + 1]; arc++) {
+      const head = graph.arcHead[arc];
+      arcWeight[arc] = graph.arcWeight[arc] + this.tollOf(node, head, exempt) * this.tollPrice;
+      arcWeight[findArc(graph, head, node)] = arcWeight[arc];
+    }
   }
 
   private withTolls(): Graph {
@@ -92,10 +108,10 @@ export class LiveGraph {
       .map(endsOf)
       .filter(([from, to]) => this.tollOf(from, to) > 0 && this.weightOf(from, to) < Infinity);
     if (tolled.length === 0) return graph;
-    const dearerThanAnyPath = graph.arcWeight.reduce((sum, weight) => sum + weight, 0) || 1;
+    this.tollPrice = graph.arcWeight.reduce((sum, weight) => sum + weight, 0) || 1;
     const arcWeight = graph.arcWeight.slice();
     for (const [from, to] of tolled) {
-      const price = this.tollOf(from, to) * dearerThanAnyPath;
+      const price = this.tollOf(from, to) * this.tollPrice;
       arcWeight[findArc(graph, from, to)] += price;
       arcWeight[findArc(graph, to, from)] += price;
     }

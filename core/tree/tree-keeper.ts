@@ -28,14 +28,16 @@ export interface TreeKeeper {
   readonly cost: number;
   /** The index that guides it, which may be of earlier links. */
   readonly guide: NetworkIndex | null;
+  /** A drained node that the tree uses like any other, or -1. */
+  exempt: number;
   join(node: number): void;
   leave(node: number): void;
   /** Goes on with changed links, in constant time. If they may lack part of the tree, `mend` must follow. */
   adopt(links: LiveLinks): void;
   /** Fits the tree to the links and members, with little change. */
   mend(damage: Damage): Pausing;
-  /** Leaves what is drained, where there is another way. The tree may still branch at the drained node `exempt`. */
-  evacuate(exempt: number): Pausing;
+  /** Leaves what is drained, where there is another way. */
+  evacuate(): Pausing;
   /** Takes another guide, or none if the index lacks part of the tree. */
   guideBy(index: NetworkIndex): Pausing;
   dropGuide(): void;

@@ -47,6 +47,7 @@ export function findBypass(
   live: LiveGraph,
   ends: readonly [Anchor, Anchor],
   maxAnchors: number,
+  exempt: number,
 ): number[] {
   const [one, other] = [new Walk(forest, ends[0]), new Walk(forest, ends[1])];
   for (let count = 0; count < maxAnchors && !one.isDone && !other.isDone; count++) {
@@ -57,8 +58,12 @@ export function findBypass(
   const isOwn = (node: number): boolean =>
     side.isDone ? side.has(forest.anchorBeside(node)) : forest.areConnected(node, ends[0].node);
   const seeds = nodesOf(side, live.graph.nodeCount);
-  const path = live.pathToNearest(seeds, (node) => forest.placeOf(node) !== undefined && !isOwn(node));
-  if (path.length === 0 && !side.isDone) return findBypass(forest, live, ends, Infinity);
+  const path = live.pathToNearest(
+    seeds,
+    (node) => forest.placeOf(node) !== undefined && !isOwn(node),
+    exempt,
+  );
+  if (path.length === 0 && !side.isDone) return findBypass(forest, live, ends, Infinity, exempt);
   // It may have crossed a part of its own tree that was no seed.
   if (!side.isDone) path.length = path.findIndex((node) => forest.placeOf(node) && isOwn(node)) + 1;
   return path;

@@ -19,6 +19,7 @@ const MAX_SEED_ANCHORS = 1024;
  * its paths are hints, and a move is made only when they hold on the live links.
  */
 export class LiveTree implements TreeKeeper {
+  exempt = -1;
   private guided: DynamicTree | null = null;
 
   constructor(
@@ -79,7 +80,7 @@ export class LiveTree implements TreeKeeper {
         this.addPath(
           live.weightOf(from, to) < Infinity
             ? [from, to]
-            : findBypass(forest, live, ends, forest.isRanked ? MAX_SEED_ANCHORS : Infinity),
+            : findBypass(forest, live, ends, forest.isRanked ? MAX_SEED_ANCHORS : Infinity, this.exempt),
         );
       this.rest();
       if (stale.length > 1) yield;
@@ -92,8 +93,8 @@ export class LiveTree implements TreeKeeper {
   }
 
   /** One link at a time, and the dearest first, so that a drained member keeps its cheapest. */
-  *evacuate(exempt: number): Pausing {
-    const { forest } = this;
+  *evacuate(): Pausing {
+    const { forest, exempt } = this;
     const live = this.links.liveGraph;
     const { drained } = live.shunned;
     if (drained.size === 0) return;
@@ -102,11 +103,11 @@ export class LiveTree implements TreeKeeper {
       (from, to) => (drained.get(pairOf(from, to)) ?? 0) > (from === exempt || to === exempt ? 1 : 0),
     );
     const tollOf = (path: readonly number[]): number =>
-      path.reduce((sum, node, at) => (at === 0 ? 0 : sum + live.tollOf(path[at - 1], node)), 0);
+      path.reduce((sum, node, at) => (at === 0 ? 0 : sum + live.tollOf(path[at - 1], node, exempt)), 0);
     links.sort((one, other) => other[2] - one[2] || one[0] - other[0] || one[1] - other[1]);
     for (const [from, to] of links) {
       const ends = forest.cutLink(from, to);
-      const path = ends && findBypass(forest, live, ends, Infinity);
+      const path = ends && findBypass(forest, live, ends, Infinity, exempt);
       if (path) this.addPath(tollOf(path) < tollOf([from, to]) ? path : [from, to]);
       this.rest();
       yield;
@@ -170,7 +171,11 @@ export class LiveTree implements TreeKeeper {
     if (forest.anchorCount === 0) forest.unrankUnlessItHas([node]);
     else if (!forest.placeOf(node))
       this.addPath(
-        this.links.liveGraph.pathToNearest([node], (other) => forest.placeOf(other) !== undefined),
+        this.links.liveGraph.pathToNearest(
+          [node],
+          (other) => forest.placeOf(other) !== undefined,
+          this.exempt,
+        ),
       );
     return forest.admit(node);
   }

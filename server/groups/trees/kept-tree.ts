@@ -10,7 +10,7 @@ import { Improvement } from "./improvement.ts";
 import { keeperOf, type Numbering, takeLinkChanges, withStrangers } from "./numbering.ts";
 import {
   damageOf,
-  evacuate,
+  exemptionFor,
   isBlank,
   isStirred,
   mayNotFit,
@@ -73,6 +73,7 @@ export class KeptTree {
     if (keeper.guide !== (view.index ?? lastIndexed.index) && !mayKeepGuide)
       yield* this.guide(keeper, lastIndexed);
     if (tree.links.size === 0) improvement.startOver(view);
+    keeper.exempt = exemptionFor(plan.source, view);
     let handled = 0;
     // Leaves go first, since the group may be moving to another island.
     for (const node of plan.left.concat(plan.cutOff)) {
@@ -83,7 +84,7 @@ export class KeptTree {
       if (handled++ > 0) yield;
       keeper.join(view.names.resolve(node));
     }
-    if (plan.source !== tree.source && view.drained.size > 0) yield* evacuate(keeper, view, plan.source);
+    if (plan.source !== tree.source && view.drained.size > 0) yield* keeper.evacuate();
     const changes = yield* takeLinkChanges(view.names, keeper, diff);
     if (!keeper.guide) improvement.noteHaste(changes, tree.cost, diff.cost, this.slack, view);
     this.keeper = keeper;
@@ -164,8 +165,9 @@ export class KeptTree {
     keeper.adopt(view);
     // It is mended faster without, and a new index is on its way.
     if (!this.isLarge) keeper.dropGuide();
+    keeper.exempt = exemptionFor(diff.source === undefined ? tree.source : null, view);
     yield* keeper.mend(damage);
-    if (view.drained.size > 0) yield* evacuate(keeper, view, diff.source === undefined ? tree.source : null);
+    if (view.drained.size > 0) yield* keeper.evacuate();
     const changes = yield* takeLinkChanges(names, keeper, diff);
     this.improvement.noteHaste(changes, tree.cost, diff.cost, this.slack, view);
     this.keeper = keeper;

@@ -81,9 +81,9 @@ export function* damageOf(
 }
 
 /** A source's packets start at its node, and so do not pass through it. */
-export function evacuate(keeper: TreeKeeper, view: NetworkView, source: string | null): Pausing {
-  const isDrained = source !== null && view.changes.nodes.get(source)?.drain;
-  return keeper.evacuate(isDrained ? view.names.findStored(source) : -1);
+export function exemptionFor(source: string | null, view: NetworkView): number {
+  const isDrained = source !== null && view.drained.size > 0 && view.changes.nodes.get(source)?.drain;
+  return isDrained ? view.names.findStored(source) : -1;
 }
 
 /** Points have no links to search along, so on an edited file their tree is grown again. */

@@ -9,7 +9,7 @@ import type { TreeKeeper } from "../../../core/tree/tree-keeper.ts";
 import type { NetworkView } from "../../network/network-view.ts";
 import { applyDiffInSteps } from "../state/in-steps.ts";
 import { keeperOf, servedIn, takeDifference, takeLinkChanges, withStrangers } from "./numbering.ts";
-import { evacuate } from "./repair-tree.ts";
+import { exemptionFor } from "./repair-tree.ts";
 
 /** Gives a tree that saves enough, and has gained one of the `wanted` links if there is such a list. */
 export function* runTrial(
@@ -54,8 +54,9 @@ export function* catchUp(
   const keeper = yield* keeperOf(better, view, slack, names);
   const [was, is] = [new Set(yield* servedIn(better, names)), new Set(yield* servedIn(tree, names))];
   const [lost, gained] = [[...was].filter((node) => !is.has(node)), [...is].filter((node) => !was.has(node))];
+  keeper.exempt = exemptionFor(tree.source, view);
   yield* keeper.mend({ lost, gained, suspects: null });
-  yield* evacuate(keeper, view, tree.source);
+  yield* keeper.evacuate();
   if (!savingTest(slack)(tree.cost, keeper.cost)) return null;
   yield* takeDifference(tree, names, keeper, diff);
   const isShunned = (pair: number) => view.drained.has(pair) || view.holdDown.restless.get(pair)?.isOffered;

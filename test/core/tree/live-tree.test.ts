@@ -95,7 +95,7 @@ class Run {
     for (const one of [tree, restored]) {
       one.adopt(this.live);
       withoutPauses(one.mend({ lost, gained, suspects: null }));
-      withoutPauses(one.evacuate(-1));
+      withoutPauses(one.evacuate());
     }
     assert.equal(linksIn(restored).map(keyOf).sort(), linksIn(tree).map(keyOf).sort(), "history mattered");
     this.check();
