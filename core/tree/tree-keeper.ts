@@ -38,6 +38,8 @@ export interface TreeKeeper {
   mend(damage: Damage): Pausing;
   /** Leaves what is drained, where there is another way. */
   evacuate(): Pausing;
+  /** The same for a tree that has only grown since, without a look at all of it. */
+  evacuateAfterGrowth(): Pausing;
   /** Takes another guide, or none if the index lacks part of the tree. */
   guideBy(index: NetworkIndex): Pausing;
   dropGuide(): void;

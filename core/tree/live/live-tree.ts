@@ -92,25 +92,24 @@ export class LiveTree implements TreeKeeper {
     }
   }
 
-  /** One link at a time, and the dearest first, so that a drained member keeps its cheapest. */
   *evacuate(): Pausing {
-    const { forest, exempt } = this;
+    if (this.links.liveGraph.shunned.drained.size === 0) return;
+    const links = yield* linksWhere(yield* this.edges(), (from, to) => this.drainCountOf(from, to) > 0);
+    if (yield* this.moveOff(links)) yield* this.evacuateAfterGrowth();
+  }
+
+  /** A new path has the least toll, so it can open a better way only round a link that is drained twice over. */
+  *evacuateAfterGrowth(): Pausing {
+    const { forest } = this;
     const live = this.links.liveGraph;
-    const { drained } = live.shunned;
-    if (drained.size === 0) return;
-    const links = yield* linksWhere(
-      yield* this.edges(),
-      (from, to) => (drained.get(pairOf(from, to)) ?? 0) > (from === exempt || to === exempt ? 1 : 0),
-    );
-    const tollOf = (path: readonly number[]): number =>
-      path.reduce((sum, node, at) => (at === 0 ? 0 : sum + live.tollOf(path[at - 1], node, exempt)), 0);
-    links.sort((one, other) => other[2] - one[2] || one[0] - other[0] || one[1] - other[1]);
-    for (const [from, to] of links) {
-      const ends = forest.cutLink(from, to);
-      const path = ends && findBypass(forest, live, ends, Infinity, exempt);
-      if (path) this.addPath(tollOf(path) < tollOf([from, to]) ? path : [from, to]);
-      this.rest();
-      yield;
+    for (let hasMoved = true; hasMoved; ) {
+      const links: NodeLink[] = [];
+      for (const pair of live.shunned.drained.keys()) {
+        const [from, to] = endsOf(pair);
+        if (forest.placeOf(from) && forest.placeOf(to) && this.drainCountOf(from, to) > 1)
+          links.push([from, to, live.weightOf(from, to)]);
+      }
+      hasMoved = yield* this.moveOff(links);
     }
   }
 
@@ -153,6 +152,31 @@ export class LiveTree implements TreeKeeper {
 
   takeChanges(): LinkChanges {
     return this.forest.journal.take();
+  }
+
+  private drainCountOf(from: number, to: number): number {
+    const count = this.links.liveGraph.shunned.drained.get(pairOf(from, to)) ?? 0;
+    return from === this.exempt || to === this.exempt ? count - 1 : count;
+  }
+
+  /** One link at a time, and the dearest first, so that a drained member keeps its cheapest. Tells whether any went. */
+  private *moveOff(links: NodeLink[]): Pausing<boolean> {
+    const { forest, exempt } = this;
+    const live = this.links.liveGraph;
+    const tollOf = (path: readonly number[]): number =>
+      path.reduce((sum, node, at) => (at === 0 ? 0 : sum + live.tollOf(path[at - 1], node, exempt)), 0);
+    let hasMoved = false;
+    links.sort((one, other) => other[2] - one[2] || one[0] - other[0] || one[1] - other[1]);
+    for (const [from, to] of links) {
+      const ends = forest.cutLink(from, to);
+      const path = ends && findBypass(forest, live, ends, Infinity, exempt);
+      const isBetter = path !== null && tollOf(path) < tollOf([from, to]);
+      if (path) this.addPath(isBetter ? path : [from, to]);
+      hasMoved ||= isBetter;
+      this.rest();
+      yield;
+    }
+    return hasMoved;
   }
 
   /** The moves, kept to the links that they may use now. */

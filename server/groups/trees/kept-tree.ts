@@ -84,7 +84,8 @@ export class KeptTree {
       if (handled++ > 0) yield;
       keeper.join(view.names.resolve(node));
     }
-    if (plan.source !== tree.source && view.drained.size > 0) yield* keeper.evacuate();
+    if (view.drained.size > 0)
+      yield* plan.source === tree.source ? keeper.evacuateAfterGrowth() : keeper.evacuate();
     const changes = yield* takeLinkChanges(view.names, keeper, diff);
     if (!keeper.guide) improvement.noteHaste(changes, tree.cost, diff.cost, this.slack, view);
     this.keeper = keeper;
