@@ -5,7 +5,7 @@ import type { Result } from "../../core/protocol/methods.ts";
 import { ignore, Lock } from "../runtime/lock.ts";
 import { Retry } from "../runtime/retry.ts";
 import type { Timer } from "../runtime/runtime.ts";
-import { isFull } from "../stores/faults.ts";
+import { isFull, RefusedWrite } from "../stores/faults.ts";
 import { type Accepted, type Outcome, planBatch, takeBatch, type Waiting } from "./batches.ts";
 import { DEFAULT_HOLD_DOWN_MS, HoldDown } from "./hold-down.ts";
 import { IndexRebuilder, type RebuilderOptions } from "./index-rebuilder.ts";
@@ -244,7 +244,9 @@ export class LiveNetwork {
         if (steps.length > 0) await this.log.write(steps);
         return outcomes;
       } catch (error) {
-        const mayBeConflict = this.options.repairEverywhere && conflicts < MAX_CONFLICTS;
+        // Planned again on top of their own write, updates that took effect could be refused.
+        const mayBeConflict =
+          error instanceof RefusedWrite && this.options.repairEverywhere && conflicts < MAX_CONFLICTS;
         if (mayBeConflict) await this.orUnavailable(this.load());
         const isSame = this.current.changes === changes && this.current.storedRevision === storedRevision;
         if (isSame) throw this.doubt(error);

@@ -4,14 +4,16 @@ import { ignore } from "../runtime/lock.ts";
 import { Retry } from "../runtime/retry.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import type { Coordinator } from "./coordinator.ts";
-import { unavailable } from "./faults.ts";
+import { RefusedWrite, unavailable } from "./faults.ts";
 import { FIRST_FORMAT, NEWEST_FORMAT, type WantedNetwork } from "./manifest.ts";
 import type { NetworkWrite, Snapshot, Store, StoredGroup, StoredNetwork } from "./store.ts";
 import { FULL, type Refusal, type Write } from "./writes.ts";
 
 function refusalOf(what: string, cause: string): SteinerError {
   const error = unavailable(`it refused ${what}: ${cause}`);
-  return cause === FULL ? new SteinerError("UNAVAILABLE", error.message, { full: true }) : error;
+  return cause === FULL
+    ? new SteinerError("UNAVAILABLE", error.message, { full: true })
+    : new RefusedWrite("UNAVAILABLE", error.message);
 }
 
 /** A place that keeps groups. It is given one batch at a time. */

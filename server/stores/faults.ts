@@ -3,6 +3,9 @@ import { messageOf, SteinerError } from "../../core/protocol/errors.ts";
 export const codeOf = (error: unknown): unknown =>
   error instanceof Error && "code" in error ? error.code : undefined;
 
+/** A write that the store has answered, and surely not taken. After any other failure it may have. */
+export class RefusedWrite extends SteinerError {}
+
 export function unavailable(cause: unknown): SteinerError {
   if (cause instanceof SteinerError) return cause;
   return new SteinerError("UNAVAILABLE", `The store is unavailable (${messageOf(cause)}). Retry shortly.`);
