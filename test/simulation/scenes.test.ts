@@ -2,19 +2,7 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { Client } from "./clients/client.ts";
-import { planRound } from "./plan.ts";
-import { World } from "./world/world.ts";
-
-function play(settings, script) {
-  const world = new World(
-    planRound(1, 1, 0, { startsEmpty: false, storeLatencyMs: 1, clientLatencyMs: 1, ...settings }),
-  );
-  const story = world
-    .start()
-    .then(() => world.loop.sleep(5000))
-    .then(() => script(world));
-  return world.loop.run(story, process.nextTick, 1_000_000);
-}
+import { play } from "./play.ts";
 
 test("a hold outlasts a hang of the store that its owner had no write in", async () => {
   const members = await play({ daemonCount: 2, leaseMs: 3000 }, async (world) => {
