@@ -45,7 +45,7 @@ export function planRound(runSeed, round, faultCount, overrides = {}) {
     writtenGroups: WRITTEN_GROUPS.slice(0, 2 + chance.below(3)),
     groupNames: [...WRITTEN_GROUPS, GHOST_GROUP],
     startsEmpty: chance.happens(0.2),
-    defaultSlack: chance.pick([0, 0.01, 0.01, 0.1]),
+    defaultSlack: chance.pick([0, 0.01, 0.01, 0.1, 0.3]),
     holdDownMs,
     settleMs: holdDownMs + INDEXING_MS,
     ...overrides,

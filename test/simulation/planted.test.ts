@@ -2,6 +2,7 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { SteinerError } from "../../core/protocol/errors.ts";
+import { LiveTree } from "../../core/tree/live/live-tree.ts";
 import { GroupsByPrefix } from "../../server/api/following/groups-by-prefix.ts";
 import { Cluster } from "../../server/cluster/cluster.ts";
 import { Dispatcher } from "../../server/cluster/dispatcher.ts";
@@ -13,7 +14,11 @@ import { StoreLink } from "../../server/groups/machine/store-link.ts";
 import { Holds } from "../../server/groups/state/holds.ts";
 import { RequestKeys } from "../../server/groups/state/request-keys.ts";
 import { Subscription } from "../../server/groups/subscriptions/subscription.ts";
+import { KeptTree } from "../../server/groups/trees/kept-tree.ts";
+import { TreeUsage } from "../../server/groups/trees/tree-usage.ts";
+import { HoldDown } from "../../server/network/hold-down.ts";
 import { LiveNetwork } from "../../server/network/live-network.ts";
+import { NetworkView } from "../../server/network/network-view.ts";
 import { MemoryServer } from "../../server/stores/memory/memory-server.ts";
 import { describeComplaint, describeFailure } from "./report.ts";
 import { FAULTS_PER_ROUND, simulate } from "./simulate.ts";
@@ -175,6 +180,96 @@ const PLANTS = [
     rule: "wrong-affected",
   },
   {
+    flaw: "keeps a member whose node is removed and added again",
+    patch: [
+      NetworkView,
+      "next",
+      (real, _view, ...args) => {
+        const next = real(...args);
+        next.delta.removedIds.clear();
+        return next;
+      },
+    ],
+    plan: { kinds: ["node-removed"], daemonCount: 1 },
+    rule: "ignored-removal",
+  },
+  {
+    flaw: "ignores drains",
+    patch: [LiveTree, "evacuate", () => []],
+    plan: { kinds: ["node-drained"], daemonCount: 1 },
+    rule: "ignored-drain",
+  },
+  {
+    flaw: "lets an idle group miss a failure",
+    patch: [TreeUsage, "concernedBy", () => new Set()],
+    plan: { kinds: ["node-failed"], daemonCount: 1 },
+    rule: "dead-link",
+  },
+  {
+    flaw: "serves a member whose node is down",
+    patch: [NetworkView, "islandOf", (_real, view, id) => view.islandAt(view.names.resolve(id))],
+    plan: { kinds: ["node-failed"], daemonCount: 1 },
+    rule: "wrong-side",
+  },
+  {
+    flaw: "improves without slack",
+    patch: [
+      KeptTree,
+      "improve",
+      (real, tree, ...args) => {
+        tree.defaultSlack = 0;
+        return real(...args);
+      },
+    ],
+    plan: { kinds: ["link-failed"], daemonCount: 1, defaultSlack: 0.3 },
+    rule: "uncaused-version",
+  },
+  {
+    flaw: "holds no link down",
+    patch: [HoldDown, "after", (real, _holdDown, moves, revision) => real(moves, revision, 0)],
+    plan: { kinds: ["link-failed"], daemonCount: 1, holdDownMs: 1000 },
+    rule: "early-move",
+  },
+  {
+    flaw: "puts improvements off until some link fails",
+    patch: [
+      Groups,
+      "improveAll",
+      (real, groups) => {
+        const { offerCount } = groups.liveNetwork.view.holdDown;
+        if (offerCount === groups.lastOfferCount) real();
+        groups.lastOfferCount = offerCount;
+      },
+    ],
+    plan: { kinds: ["link-reweighted"], daemonCount: 1, faultCount: 4 },
+    rule: "moved-bystander",
+  },
+  {
+    flaw: "gives pipelined updates one revision",
+    patch: [
+      LiveNetwork,
+      "update",
+      async (real, network, update) => ({ ...(await real(update)), revision: network.view.storedRevision }),
+    ],
+    plan: { kinds: ["updates-pipelined"], daemonCount: 1 },
+    rule: "wrong-revision",
+  },
+  {
+    flaw: "foresees the wrong cost",
+    patch: [
+      Groups,
+      "preview",
+      async (real, _groups, update) => (await real(update)).map((one) => ({ ...one, newCost: one.cost })),
+    ],
+    rule: "wrong-dry-run",
+  },
+  {
+    flaw: "goes on counting a deleted group on its links",
+    patch: [TreeUsage, "retire", () => {}],
+    plan: { kinds: ["group-deleted"], daemonCount: 1 },
+    rule: "wrong-listing",
+  },
+  {
     flaw: "never resumes a subscriber",
     patch: [
       Cluster,
@@ -226,7 +321,7 @@ async function withFlaw([{ prototype }, method, flawed], work) {
 
 for (const { flaw, patch, plan, rule } of PLANTS) {
   test(`a daemon that ${flaw} is caught: ${rule}`, async () => {
-    const overrides = { kinds: ["connection-cut"], faultCount: 12, ...plan };
+    const overrides = { startsEmpty: false, kinds: ["connection-cut"], faultCount: 12, ...plan };
     const others = [];
     let caught;
     await withFlaw(patch, () =>

@@ -79,6 +79,17 @@ export const STORE_FAULTS = {
       await away;
     },
   },
+  "store-hiccups": {
+    weight: 1,
+    interrupts: true,
+    delays: true,
+    async strike(scene) {
+      const machines = pickMachines(scene);
+      for (const { path } of machines) path.hiccupCount++;
+      await scene.wait(50, 3000);
+      for (const { path } of machines) path.hiccupCount--;
+    },
+  },
   "store-full": {
     weight: 1,
     interrupts: true,

@@ -6,6 +6,8 @@ export class Path {
   cutCount = 0;
   /** While above 0, published messages are dropped. */
   lossCount = 0;
+  /** While above 0, some calls take effect and then fail, as in a break that is over at once. */
+  hiccupCount = 0;
   slowMs = 0;
 
   constructor(loop) {
@@ -67,7 +69,8 @@ export class SimulatedCarrier {
       let settle;
       try {
         const result = call.operation();
-        settle = () => call.resolve(result);
+        const isLost = this.path.hiccupCount > 0 && this.process.chance.happens(0.2);
+        settle = () => (isLost ? call.reject(new Error("the connection broke")) : call.resolve(result));
       } catch (error) {
         settle = () => call.reject(error);
       }
