@@ -61,7 +61,8 @@ export class GroupHistory {
       Object.assign(epoch, { versions, afterMs, firstMs: versions[0].firstMs, lastMs });
       for (const version of versions) {
         version.afterMs = afterMs;
-        afterMs = Math.max(afterMs, version.lastMs);
+        for (const one of version.sightings)
+          if (!this.#mayHideLater(one)) afterMs = Math.max(afterMs, one.fromMs);
       }
     }
   }
@@ -102,6 +103,11 @@ export class GroupHistory {
       !this.mayBeDeleted(write.ms, untilMs) &&
       !this.mayGiveWay(ack.result.version, untilMs)
     );
+  }
+
+  /** Until a group is loaded again, a listing shows its last acknowledged version. The store may have later ones. */
+  #mayHideLater({ call, fromMs, toMs }) {
+    return call.method === "group.list" && this.troubles.isTroubled(fromMs, toMs);
   }
 
   #readAnswer(call) {
