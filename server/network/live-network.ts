@@ -1,25 +1,20 @@
 import type { Logger } from "pino";
-import { pairOf } from "../../core/network/live-graph.ts";
 import { SteinerError } from "../../core/protocol/errors.ts";
 import type { Result } from "../../core/protocol/methods.ts";
 import { ignore, Lock } from "../runtime/lock.ts";
 import { Retry } from "../runtime/retry.ts";
-import type { Timer } from "../runtime/runtime.ts";
 import { isFull, RefusedWrite } from "../stores/faults.ts";
 import { type Accepted, type Outcome, planBatch, takeBatch, type Waiting } from "./batches.ts";
-import { DEFAULT_HOLD_DOWN_MS, HoldDown } from "./hold-down.ts";
-import { IndexRebuilder, type RebuilderOptions } from "./index-rebuilder.ts";
 import { LinkLog, type LinkLogOptions, type Step } from "./link-log.ts";
-import { type IndexedView, NetworkView } from "./network-view.ts";
+import type { IndexedView, NetworkView } from "./network-view.ts";
 import { type NetworkLimits, type NetworkUpdate, planUpdate } from "./plan-update.ts";
+import { Views, type ViewsOptions, type ViewUsers } from "./views.ts";
 
 const RELOAD_DELAY_MS = 250;
 /** How often an update starts again because another daemon took its revision. */
 const MAX_CONFLICTS = 20;
 /** Longer than the daemon that made a revision goes on asking what it affected. */
 const REPAIR_MEMORY_MS = 90_000;
-/** Links that come to rest within this time of each other are let go together. */
-const LEAST_RELEASE_GAP_MS = 50;
 
 /** Has every daemon `catchUp`, and names the groups that each of the last `newCount` revisions affected. */
 export type RepairEverywhere = (revision: number, newCount: number) => Promise<string[][]>;
@@ -38,19 +33,10 @@ interface Repairing {
   readonly repairs: Promise<Repairs>;
 }
 
-export interface LiveNetworkOptions extends RebuilderOptions, LinkLogOptions, NetworkLimits {
+export interface LiveNetworkOptions extends ViewsOptions, LinkLogOptions, NetworkLimits {
   readonly logger: Pick<Logger, "info" | "warn" | "error">;
-  readonly holdDownMs?: number;
   /** Given when other daemons share the store, and may change the network too. */
   readonly repairEverywhere?: RepairEverywhere;
-}
-
-/** What follows the network. */
-export interface NetworkUsers {
-  /** Brings the groups onto a view. It is called with each, in order, and never rejects. */
-  repair(view: NetworkView): Promise<Repairs>;
-  /** Some links have come to rest. */
-  improve(): void;
 }
 
 /** A stored update, whose repairs may still be under way. */
@@ -68,11 +54,8 @@ interface Stored {
  * A revision is stored before any group hears of it, so after a crash no group is ahead of the network.
  */
 export class LiveNetwork {
-  /** The latest links that have an index. They are the live ones unless an index is being built. */
-  lastIndexed: IndexedView;
   private readonly log: LinkLog;
-  private readonly rebuilder: IndexRebuilder;
-  private current: NetworkView;
+  private readonly views: Views<Repairs>;
   /** The store is read and written by one at a time. Repairs overlap. */
   private readonly turns = new Lock();
   /** Takes up the store's changes, or puts back those that it has lost. */
@@ -84,56 +67,35 @@ export class LiveNetwork {
   private readonly repairings: Repairing[] = [];
   /** After a failed write, which may have applied. */
   private isInDoubt = false;
-  private readonly indexWatchers = new Set<() => void>();
   private readonly retry: Retry;
-  private releaseTimer: Timer | undefined;
-  /** One that has none of the restless links' changes, so that there is no need to look again. */
-  private checkedIndex: IndexedView | null = null;
   private isClosed = false;
 
   /** Starts at the file's links: `open` before use. */
   constructor(
     private readonly options: LiveNetworkOptions,
-    private readonly users: NetworkUsers,
+    private readonly users: ViewUsers<Repairs>,
   ) {
     this.retry = new Retry(options.runtime, RELOAD_DELAY_MS);
     this.log = new LinkLog(options, (revision, step) => this.advance(revision, step));
-    this.rebuilder = new IndexRebuilder(options, (view) => this.takeUpIndex(view));
-    this.lastIndexed = NetworkView.ofFile(options.network, options.fileIndex);
-    this.current = this.lastIndexed;
+    this.views = new Views(options, { ...users, repair: (view) => this.repairUnasked(view) });
   }
 
   get view(): NetworkView {
-    return this.current;
+    return this.views.current;
   }
 
-  private get holdDownMs(): number {
-    return this.options.holdDownMs ?? DEFAULT_HOLD_DOWN_MS;
+  get lastIndexed(): IndexedView {
+    return this.views.lastIndexed;
   }
 
-  /** Reads the stored changes. Only the last few of them count as news. */
+  /** Reads the stored changes. */
   async open(): Promise<void> {
     await this.reload();
-    const { changes, names, revision } = this.current;
-    if (revision === 0) return;
-    const dueTimes = this.log.recent.flatMap(([time, from, to]) =>
-      (to === undefined ? changes.linksAt(from) : [changes.linkAt(from, to) ?? []].flat()).map(
-        (link): [number, number] => [
-          pairOf(names.findStored(link.from), names.findStored(link.to)),
-          time + this.holdDownMs,
-        ],
-      ),
-    );
-    this.releaseTimer?.cancel();
-    [this.releaseTimer, this.checkedIndex] = [undefined, null];
-    void this.show(this.current.withHoldDown(HoldDown.resuming(dueTimes, revision)));
+    if (this.view.revision > 0) this.views.resume(this.log.recent);
   }
 
-  /** Gives a way to get the latest indexed view, once one has all the changes so far. `onIndexed` says when to look. */
   watchIndex(onIndexed: () => void): () => IndexedView | null {
-    const { revision } = this.current;
-    if (this.lastIndexed.revision < revision) this.indexWatchers.add(onIndexed);
-    return () => (this.lastIndexed.revision >= revision ? this.lastIndexed : null);
+    return this.views.watchIndex(onIndexed);
   }
 
   /** For when the store may have lost writes, so that a revision may have been used again. */
@@ -152,7 +114,7 @@ export class LiveNetwork {
     const affectedAt = async (one: number): Promise<string[]> => {
       const first = await this.repairsOf(one);
       if (first && first.failure === undefined) return first.affected;
-      return [...(first?.affected ?? []), ...affectedBy(await this.users.repair(this.current))];
+      return [...(first?.affected ?? []), ...affectedBy(await this.users.repair(this.view))];
     };
     return Promise.all(Array.from({ length: count }, (_, at) => affectedAt(revision - count + 1 + at)));
   }
@@ -177,7 +139,7 @@ export class LiveNetwork {
 
   /** The view that an update would lead to. It throws as `update` does. */
   preview(update: NetworkUpdate): NetworkView {
-    const { current, options } = this;
+    const { view: current, options } = this;
     const patch = planUpdate(current.changes, update, current.storedRevision + 1, options);
     return current.next(
       current.storedRevision,
@@ -190,8 +152,7 @@ export class LiveNetwork {
   async close(): Promise<void> {
     this.isClosed = true;
     this.retry.close();
-    this.releaseTimer?.cancel();
-    await Promise.all([this.turns.run(ignore), this.rebuilder.close()]);
+    await Promise.all([this.turns.run(ignore), this.views.close()]);
   }
 
   private async storeWaiting(): Promise<void> {
@@ -202,7 +163,7 @@ export class LiveNetwork {
     try {
       if (this.isClosed) throw unavailable("the daemon is stopping");
       if (this.isInDoubt || repairEverywhere) await this.orUnavailable(this.load());
-      const before = this.current.storedRevision;
+      const before = this.view.storedRevision;
       const outcomes = await this.store(batch.map(({ update }) => update));
       const affectedFor = this.awaitRepairs(outcomes, before);
       for (const [at, outcome] of outcomes.entries()) {
@@ -220,12 +181,12 @@ export class LiveNetwork {
     before: number,
   ): (update: Accepted) => Promise<string[]> {
     const { repairEverywhere, logger } = this.options;
-    const { storedRevision: last } = this.current;
+    const { storedRevision: last } = this.view;
     const newCount = outcomes.filter((outcome) => "isNew" in outcome && outcome.isNew).length;
     if (newCount > 0) logger.info({ revision: last, updates: newCount }, "the network changed");
     if (!repairEverywhere) {
       return ({ revision, isNew }) =>
-        ((isNew && this.repairsOf(revision)) || this.users.repair(this.current)).then(affectedBy);
+        ((isNew && this.repairsOf(revision)) || this.users.repair(this.view)).then(affectedBy);
     }
     let asking: Promise<string[][]> | undefined;
     return async ({ revision, isNew }) => {
@@ -238,7 +199,7 @@ export class LiveNetwork {
 
   private async store(updates: readonly NetworkUpdate[]): Promise<Outcome[]> {
     for (let conflicts = 0; ; conflicts++) {
-      const { storedRevision, changes } = this.current;
+      const { storedRevision, changes } = this.view;
       const { steps, outcomes } = planBatch(updates, this.log, storedRevision, this.options);
       try {
         if (steps.length > 0) await this.log.write(steps);
@@ -248,7 +209,7 @@ export class LiveNetwork {
         const mayBeConflict =
           error instanceof RefusedWrite && this.options.repairEverywhere && conflicts < MAX_CONFLICTS;
         if (mayBeConflict) await this.orUnavailable(this.load());
-        const isSame = this.current.changes === changes && this.current.storedRevision === storedRevision;
+        const isSame = this.view.changes === changes && this.view.storedRevision === storedRevision;
         if (isSame) throw this.doubt(error);
       }
     }
@@ -263,58 +224,16 @@ export class LiveNetwork {
     return this.repairings.findLast((one) => one.after < revision && revision <= one.revision)?.repairs;
   }
 
-  private advance(revision: number, { patch, changes }: Step): void {
-    const after = Math.min(this.current.storedRevision, revision - 1);
+  private advance(revision: number, step: Step): void {
+    const after = Math.min(this.view.storedRevision, revision - 1);
     const startMs = this.options.runtime.steadyMs();
-    const view = this.current.next(revision, changes, patch, startMs);
-    this.rebuilder.follow(view);
-    this.repairings.push({ after, revision, startMs, repairs: this.show(view) });
+    this.repairings.push({ after, revision, startMs, repairs: this.views.advance(revision, step) });
     while (this.repairings[0].startMs < startMs - REPAIR_MEMORY_MS) this.repairings.shift();
   }
 
-  private takeUpIndex(built: IndexedView): void {
-    if (this.current.index) return;
-    if (built.revision > this.lastIndexed.revision) this.lastIndexed = built;
-    void this.show(this.current);
-  }
-
-  /** Makes a view the current one, with an index if there is one of its links. */
-  private show(view: NetworkView): Promise<Repairs> {
-    const indexed = this.rebuilder.find(view);
-    this.current = indexed ?? view;
-    if (indexed) this.lastIndexed = indexed;
-    const repairs = this.repairUnasked();
-    for (const onIndexed of this.indexWatchers) onIndexed();
-    if (indexed) this.indexWatchers.clear();
-    this.releaseLater();
-    return repairs;
-  }
-
-  /** A link is let go once it is quiet and in an index, on which trees can then be improved. */
-  private releaseLater(): void {
-    const { runtime } = this.options;
-    if (this.releaseTimer || this.isClosed || this.checkedIndex === this.lastIndexed) return;
-    const earliestMs = this.current.holdDown.earliestChangeMs(this.lastIndexed.revision);
-    this.checkedIndex = earliestMs === Infinity ? this.lastIndexed : null;
-    if (earliestMs === Infinity) return;
-    const delayMs = Math.max(LEAST_RELEASE_GAP_MS, earliestMs + this.holdDownMs - runtime.steadyMs());
-    this.releaseTimer = runtime.after(delayMs, () => {
-      const { current, lastIndexed, holdDownMs } = this;
-      const holdDown = current.holdDown.release(
-        lastIndexed.revision,
-        runtime.steadyMs() - holdDownMs,
-        runtime.wallMs(),
-      );
-      this.releaseTimer = undefined;
-      if (holdDown === current.holdDown) return this.releaseLater();
-      void this.show(current.withHoldDown(holdDown));
-      this.users.improve();
-    });
-  }
-
   /** A group whose store fails logs that itself, and is repaired when it reloads. */
-  private async repairUnasked(): Promise<Repairs> {
-    const repairs = await this.users.repair(this.current);
+  private async repairUnasked(view: NetworkView): Promise<Repairs> {
+    const repairs = await this.users.repair(view);
     const { failure } = repairs;
     if (failure !== undefined && !(failure instanceof SteinerError)) {
       this.options.logger.error({ err: failure }, "a repair failed");

@@ -57,11 +57,15 @@ const setDown = ({ from, to }, down) => ({ links: [{ from, to, down }] });
 async function busiestLink(file, store, storeArgs) {
   const { call, flood, timed, links, stop } = await serve(["--network", file, ...storeArgs]);
   await flood(randomGroups(idsIn(file), 2000, 20));
-  const reads = times(20_000, () => ["access.info", {}]);
-  await flood(reads);
+  async function timeOfRead() {
+    const startMs = performance.now();
+    await Promise.all(times(20_000, () => call("access.info")));
+    return (performance.now() - startMs) / 20_000;
+  }
+  await timeOfRead();
   const rounds = [];
   for (let round = 0; round < 7; round++) {
-    const readMs = await flood(reads);
+    const readMs = await timeOfRead();
     const busiest = (await links()).reduce((best, link) => (link.groupCount > best.groupCount ? link : best));
     const { ms, affected } = await timed("network.update", setDown(busiest, true));
     rounds.push({ ms, readMs, count: affected.length, ratio: ms / affected.length / readMs });
