@@ -2,17 +2,16 @@ import { Dijkstra } from "../graph/dijkstra.ts";
 import { componentsOf, findArc } from "../graph/graph.ts";
 import type { Graph } from "../graph/topology.ts";
 
-/** Above every node number. */
-const PAIR_BASE = 2 ** 25;
+/** One number for a link, the same in both directions. Up to 65,000 nodes it is a small integer, and so a quick key. */
+export function pairOf(from: number, to: number): number {
+  return from < to ? (to * (to + 1)) / 2 + from : (from * (from + 1)) / 2 + to;
+}
 
-/** One number for a link, the same in both directions. */
-export const pairOf = (from: number, to: number): number =>
-  from < to ? to * PAIR_BASE + from : from * PAIR_BASE + to;
-
-export const endsOf = (pair: number): [from: number, to: number] => [
-  pair % PAIR_BASE,
-  Math.floor(pair / PAIR_BASE),
-];
+/** The lower one first. */
+export function endsOf(pair: number): [from: number, to: number] {
+  const to = Math.floor((Math.sqrt(8 * pair + 1) - 1) / 2);
+  return [pair - (to * (to + 1)) / 2, to];
+}
 
 interface ByPair<Value> {
   readonly size: number;

@@ -84,7 +84,7 @@ export class Host {
       case "list":
         return { buckets, page: groups.list(question.request, new Set(buckets)) };
       case "usage":
-        return { buckets, groupCounts: groups.countUsers(question.keys, question.prefix, new Set(buckets)) };
+        return { buckets, groupCounts: groups.countUsers(question.links, question.prefix, new Set(buckets)) };
       case "preview": {
         await groups.liveNetwork.refresh();
         try {

@@ -11,7 +11,11 @@ export type Question =
   /** For the `count` revisions up to this one. The first release sends no count, which is then 1. */
   | { readonly topic: "repair"; readonly revision: number; readonly isNew: boolean; readonly count?: number }
   | { readonly topic: "preview"; readonly update: NetworkUpdate }
-  | { readonly topic: "usage"; readonly keys: readonly string[]; readonly prefix: string };
+  | {
+      readonly topic: "usage";
+      readonly links: readonly [from: string, to: string][];
+      readonly prefix: string;
+    };
 
 export interface Findings {
   readonly buckets: number[];

@@ -2,7 +2,6 @@ import { InputError } from "../../core/protocol/errors.ts";
 import type { CheckedParams, Result } from "../../core/protocol/methods.ts";
 import { MAX_LINKS_PER_PAGE } from "../../core/protocol/network-methods.ts";
 import { DEFAULT_PAGE_SIZE } from "../groups/groups.ts";
-import { keyOf } from "../network/changes.ts";
 import { listLinks } from "../network/list-links.ts";
 import type { LiveNetwork } from "../network/live-network.ts";
 import type { NetworkUpdate } from "../network/plan-update.ts";
@@ -72,7 +71,11 @@ export class NetworkSurveys {
       last = cursor;
     }
     const counted = new Set<number>();
-    const findings = await this.survey.ask({ topic: "usage", keys: page.links.map(keyOf), prefix });
+    const findings = await this.survey.ask({
+      topic: "usage",
+      links: page.links.map(({ from, to }) => [from, to]),
+      prefix,
+    });
     for (const { buckets, groupCounts = [] } of findings.reverse()) {
       // A daemon that was asked again, or whose buckets moved meanwhile, must not count twice.
       if (buckets.some((bucket) => counted.has(bucket))) continue;

@@ -30,7 +30,7 @@ import {
 import { DEFAULT_HISTORY_RETENTION_MS } from "./state/cost-history.ts";
 import { Feeds } from "./subscriptions/feeds.ts";
 import { Improver } from "./trees/improver.ts";
-import { TreeUsage } from "./trees/tree-usage.ts";
+import { pairIn, TreeUsage } from "./trees/tree-usage.ts";
 import { readTree } from "./whole-tree.ts";
 
 export const DEFAULT_PAGE_SIZE = 1000;
@@ -200,15 +200,20 @@ export class Groups {
     return impacts.filter((impact) => impact !== null);
   }
 
-  /** For each `linkKey`, how many of the groups in these buckets and under this prefix use the link. */
-  countUsers(keys: readonly string[], prefix: string, buckets: ReadonlySet<number>): number[] {
+  /** For each link, how many of the groups in these buckets and under this prefix use the link. */
+  countUsers(
+    links: readonly [from: string, to: string][],
+    prefix: string,
+    buckets: ReadonlySet<number>,
+  ): number[] {
     const counts = new Map<string, boolean>();
     const isCounted = (group: string): boolean => {
       if (!counts.has(group))
         counts.set(group, group.startsWith(prefix) && buckets.has(this.surroundings.bucketOf(group)));
       return counts.get(group) === true;
     };
-    return keys.map((key) => this.context.usage.groupsOn(key).filter(isCounted).length);
+    const { names } = this.liveNetwork.view;
+    return links.map((link) => this.context.usage.groupsOn(pairIn(names, link)).filter(isCounted).length);
   }
 
   /** In order of name. It asks neither the store nor another daemon. */

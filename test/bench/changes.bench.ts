@@ -10,13 +10,13 @@ import { mainNodes } from "./networks.ts";
 import { dataOrSkip, duration, figure, quantile, report } from "./report.ts";
 
 const WINDOW = 2000;
-/** For the index, the hold-down and the improvements after a change. */
-const REST_MS = 3000;
+const HOLD_DOWN_MS = 1000;
+const LOOK_MS = 300;
 const median = (values) => quantile(values, 0.5);
 const times = (count, make) => Array.from({ length: count }, (_, at) => make(at));
 
 async function serve(args) {
-  const daemon = await startDaemon(args);
+  const daemon = await startDaemon([...args, "--max-metric-groups", "1"]);
   const [{ call }, line] = await Promise.all([connect(daemon), open(daemon)]);
   /** Sends `[method, params]` pairs without waiting, and gives the time for each in milliseconds. */
   async function flood(requests) {
@@ -35,7 +35,20 @@ async function serve(args) {
       page = await call("network.links", { after: page.next, limit: 10_000 });
     return all;
   }
-  return { stop: daemon.stop, call, flood, timed, links };
+  /** Waits for the hold-down, and then until the index and the improvements leave the processor alone. */
+  async function rest() {
+    const busyMs = async () =>
+      1000 *
+      (await (await fetch(`${daemon.url}/metrics`)).text()).match(/^process_cpu_seconds_total (.*)/m)[1];
+    await sleep(HOLD_DOWN_MS);
+    for (
+      let [before, now] = [-Infinity, await busyMs()];
+      now - before > LOOK_MS / 4;
+      [before, now] = [now, await busyMs()]
+    )
+      await sleep(LOOK_MS);
+  }
+  return { stop: daemon.stop, rest, call, flood, timed, links };
 }
 
 function idsIn(file) {
@@ -55,7 +68,7 @@ function randomGroups(ids, groupCount, memberCount) {
 const setDown = ({ from, to }, down) => ({ links: [{ from, to, down }] });
 
 async function busiestLink(file, store, storeArgs) {
-  const { call, flood, timed, links, stop } = await serve(["--network", file, ...storeArgs]);
+  const { call, flood, timed, links, rest, stop } = await serve(["--network", file, ...storeArgs]);
   await flood(randomGroups(idsIn(file), 2000, 20));
   async function timeOfRead() {
     const startMs = performance.now();
@@ -70,7 +83,7 @@ async function busiestLink(file, store, storeArgs) {
     const { ms, affected } = await timed("network.update", setDown(busiest, true));
     rounds.push({ ms, readMs, count: affected.length, ratio: ms / affected.length / readMs });
     await call("network.update", setDown(busiest, false));
-    await sleep(REST_MS);
+    await rest();
   }
   await stop();
   const { ms, readMs, count, ratio } = rounds.toSorted((one, other) => one.ratio - other.ratio)[3];
@@ -84,14 +97,14 @@ async function busiestLink(file, store, storeArgs) {
 
 /** Ten groups span a chain of their own, whose links each have a way round, and fail in turn. */
 async function failureAmong(file, groupCount) {
-  const { call, flood, timed, stop } = await serve(["--network", file]);
+  const { call, flood, timed, rest, stop } = await serve(["--network", file]);
   const chain = times(21, (at) => ({ from: `x${at}`, to: `x${at + 1}`, weight: 1 }));
   const ways = chain.flatMap(({ from, to }) =>
     [from, to].map((end) => ({ from: end, to: `by-${from}`, weight: 1 })),
   );
   const nodes = [...new Set(ways.flatMap(({ from, to }) => [from, to]))].map((id) => ({ id }));
   await call("network.update", { nodes, links: [...chain, ...ways] });
-  await sleep(REST_MS);
+  await rest();
   await flood(randomGroups(idsIn(file), groupCount - 10, 20));
   await flood(times(10, (at) => ["group.join", { group: `hit${at}`, nodes: ["x0", "x21"] }]));
   const timesMs = [];
@@ -138,7 +151,7 @@ async function manyChanges(file) {
 }
 
 async function discovery(store, storeArgs) {
-  const { flood, stop } = await serve(["--empty-network", ...storeArgs]);
+  const { flood, rest, stop } = await serve(["--empty-network", ...storeArgs]);
   const random = seededRandom(1);
   const ids = times(3000, (at) => `switch${at}`);
   const updates = ids.flatMap((id, at) => [
@@ -154,7 +167,7 @@ async function discovery(store, storeArgs) {
     })),
   ]);
   const addMs = await flood(updates.map((update) => ["network.update", update]));
-  await sleep(REST_MS);
+  await rest();
   const joinMs = await flood(
     times(updates.length, (at) => [
       "group.join",

@@ -42,7 +42,10 @@ export class GroupEditor {
     this.tree = new KeptTree(state, view, context.defaultSlack);
     this.steppedMs = moment.steppedMs;
     this.loadedAtMs = state.sequence === 0 ? -Infinity : moment.steadyMs;
-    this.user = view.file.topology.kind === "graph" ? { group: state.tree.group, isRetired: false } : null;
+    this.user =
+      view.file.topology.kind === "graph"
+        ? { group: state.tree.group, names: view.names, isRetired: false }
+        : null;
   }
 
   /** Makes a stored tree's links known, so that changes to them find the group. */
@@ -208,7 +211,8 @@ export class GroupEditor {
       if (diff) diffJson = isLargeDiff(diff) ? yield* stringifyInSteps(diff) : JSON.stringify(diff);
       const record = joinRecord(factsJson, diffJson);
       yield* this.state.apply({ facts, diff }, record.length);
-      if (diff && this.user) yield* this.context.usage.follow(this.user, diff, this.state.tree);
+      if (diff && this.user)
+        yield* this.context.usage.follow(this.user, diff, this.state.tree, this.tree.view.names);
       this.sink(record, facts?.format ?? FIRST_FORMAT, diff, diffJson);
     } catch (error) {
       // The keeper has changed, but the state has not: the next update starts from that.

@@ -161,6 +161,11 @@ test("repairs, updates and improving keep a tree on the live links, whichever in
   for (const [event, count] of Object.entries(seen)) assert.ok(count > 0, `none was ${event}`);
 });
 
+test("a pair's number gives its ends back, up to the most nodes", () => {
+  for (const to of [1, 2, 65_535, 65_536, 15_999_998, 15_999_999])
+    for (const from of [0, to >> 1, to - 1]) assert.equal(endsOf(pairOf(to, from)), [from, to]);
+});
+
 test("a repair goes round the break, and improving takes the link back", () => {
   const path = [0, 1, 2, 3].map((node) => [node, node + 1, 1]);
   const base = graphOf(6, [...path, [1, 5, 2], [5, 2, 2]]);
