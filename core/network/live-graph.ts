@@ -55,10 +55,13 @@ export class LiveGraph {
 
   /** How many reasons there are to use a link only as a last resort. That the node `exempt` is drained is none. */
   tollOf(from: number, to: number, exempt = -1): number {
-    const { drained, restless } = this.shunned;
-    const pair = pairOf(from, to);
-    const drainCount = (drained.get(pair) ?? 0) - (from === exempt || to === exempt ? 1 : 0);
-    return drainCount + (restless.get(pair)?.isFlapping ? 1 : 0);
+    const drainCount =
+      (this.shunned.drained.get(pairOf(from, to)) ?? 0) - (from === exempt || to === exempt ? 1 : 0);
+    return drainCount + Number(this.isFlapping(from, to));
+  }
+
+  isFlapping(from: number, to: number): boolean {
+    return this.shunned.restless.get(pairOf(from, to))?.isFlapping ?? false;
   }
 
   /** Of the paths of least toll between any source and any goal the shortest, goal first. Empty when there is none. No source may be a goal. */

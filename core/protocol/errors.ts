@@ -4,6 +4,7 @@ export type ErrorReason =
   | "UNKNOWN_GROUP"
   | "GROUP_EXISTS"
   | "UNREACHABLE"
+  | "INFEASIBLE"
   | "IS_SOURCE"
   | "NO_SOURCE"
   | "KEY_REUSED"

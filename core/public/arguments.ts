@@ -46,6 +46,11 @@ export function checkNumber(name: string, value: unknown): number {
   throw new TypeError(mustBe(name, "a number", value));
 }
 
+export function checkSlack(value: unknown): number | undefined {
+  if (value === undefined || (typeof value === "number" && value >= 0 && value < Infinity)) return value;
+  throw new RangeError(mustBe("slack", "a number, 0 or more", value));
+}
+
 export function checkFlag(name: string, value: unknown): boolean {
   if (value === true || value === 1) return true;
   if (value === false || value === 0 || value === null) return false;

@@ -1,7 +1,7 @@
 import type { NodeLink } from "../graph/topology.ts";
 import { DynamicTree as InnerTree, type TreeOptions } from "../tree/dynamic-tree.ts";
 import type { LinkChanges } from "../tree/link-journal.ts";
-import { checkNode, checkNumber, checkObject, checkThis, mustBe } from "./arguments.ts";
+import { checkNode, checkNumber, checkObject, checkSlack, checkThis } from "./arguments.ts";
 import { innerOf, type NetworkIndex } from "./network.ts";
 
 /** A cheap Steiner tree over a changing set of members, without the parts that only the daemon needs. */
@@ -11,11 +11,7 @@ export class DynamicTree {
 
   constructor(index: NetworkIndex, options: TreeOptions = {}) {
     const inner = innerOf(index);
-    const { slack } = checkObject("options", options) as TreeOptions;
-    if (slack !== undefined && !(Number.isFinite(slack) && slack >= 0)) {
-      throw new RangeError(mustBe("slack", "a number, 0 or more", slack));
-    }
-    this.#tree = new InnerTree(inner, { slack });
+    this.#tree = new InnerTree(inner, { slack: checkSlack(checkObject("options", options).slack) });
     this.#nodeCount = inner.topology.nodeCount;
   }
 

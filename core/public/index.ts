@@ -10,6 +10,8 @@ export type { LinkChanges } from "../tree/link-journal.ts";
 export { DynamicTree } from "./dynamic-tree.ts";
 export type { ReadOptions } from "./file-arguments.ts";
 export { buildIndex, type Network, type NetworkIndex, readNetwork } from "./network.ts";
+export type { Policy } from "./policy-arguments.ts";
+export { PolicyTree, type PolicyTreeOptions, Reservations } from "./policy-tree.ts";
 export {
   OpeningCosts,
   solveCenter,

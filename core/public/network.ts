@@ -3,6 +3,7 @@ import { readNetwork as readWhole } from "../formats/read-network.ts";
 import type { Topology as InnerTopology } from "../graph/topology.ts";
 import { LEAST_EPSILON } from "../index/hierarchy/build.ts";
 import { buildIndex as buildInner, type NetworkIndex as InnerIndex } from "../index/network-index.ts";
+import type { Network as InnerNetwork } from "../network/network.ts";
 import type { NodeNames as InnerNames } from "../network/node-names.ts";
 import { InputError } from "../protocol/errors.ts";
 import { checkNode, checkNumber, checkOptions, checkString, isCount, mustBe, numberIn } from "./arguments.ts";
@@ -50,15 +51,15 @@ export interface NetworkIndex {
 }
 
 const innerByIndex = new WeakMap<object, InnerIndex>();
-/** These need no check and no copy, which matters on a large network. */
-const readTopologies = new WeakSet<object>();
+/** Of the networks that were read. Their topologies need no check and no copy, which matters on a large network. */
+const innerByTopology = new WeakMap<object, InnerNetwork>();
 
 /** Reads a network file's bytes or text. A fault is an `InputError` that names the file, the line and the cause. */
 export function readNetwork(bytes: FileContents, options?: ReadOptions): Network {
   const network = readWhole(checkContents("bytes", bytes), checkReadOptions(options));
   const { names, format, warnings, isMatrix = false } = network;
   const topology = network.topology as InnerTopology & Topology;
-  readTopologies.add(Object.freeze(topology));
+  innerByTopology.set(Object.freeze(topology), network);
   return { topology, names: checkedNames(names), format, warnings, isMatrix };
 }
 
@@ -74,7 +75,7 @@ function checkedNames(names: InnerNames): NodeNames {
 }
 
 export function buildIndex(topology: Topology, options?: IndexOptions): NetworkIndex {
-  const checked = readTopologies.has(topology)
+  const checked = innerByTopology.has(topology)
     ? (topology as InnerTopology & Topology)
     : checkTopology(topology);
   const index = Object.freeze({}) as NetworkIndex;
@@ -91,5 +92,11 @@ function checkEpsilon(epsilon: unknown): number | undefined {
 export function innerOf(index: NetworkIndex): InnerIndex {
   const inner = innerByIndex.get(index);
   if (!inner) throw new TypeError(mustBe("index", "an index from buildIndex", index));
+  return inner;
+}
+
+export function innerNetworkOf(network: Network): InnerNetwork {
+  const inner = innerByTopology.get(Object(Object(network).topology));
+  if (!inner) throw new TypeError(mustBe("network", "a network from readNetwork", network));
   return inner;
 }

@@ -104,6 +104,7 @@ export function callTable(L, C, { open, url, live }) {
     for (const node of [0, 2]) tree.join(node);
     return tree;
   };
+  const newPolicyTree = () => new L.PolicyTree(network, { source: 0, policy: { protect: true } });
   const newTable = () => {
     const table = new C.ForwardingTable();
     table.update(savedTree());
@@ -124,7 +125,49 @@ export function callTable(L, C, { open, url, live }) {
   const graph = { kind: "graph", nodeCount: 2, firstArc: [0, 1, 2], arcHead: [1, 0], arcWeight: [3, 3] };
   const durations = ["callTimeoutMs", "connectTimeoutMs", "heartbeatMs", "minRetryMs", "maxRetryMs"];
 
+  const avoid = { nodes: [3], links: [[1, 2]], tags: ["red"] };
+  const policy = { maxDelay: 9, maxStretch: 2, bandwidth: 1, pinned: true, protect: true, avoid };
+  const onPolicyTree = (name, ...rest) => [`PolicyTree.${name}`, method(newPolicyTree, name, ...rest)];
+
   return {
+    PolicyTree: plain(
+      (...all) => new L.PolicyTree(...all),
+      { network, options: { source: 0, policy, slack: 0, reservations: new L.Reservations(network) } },
+      {
+        network: "",
+        options: "",
+        "options.source": "",
+        "options.slack": "undefined fraction large",
+        "options.reservations": "undefined",
+        "options.policy": "object bare buffer view",
+        ...under("options.policy", {
+          ".maxDelay": "undefined fraction large",
+          ".maxStretch": "undefined fraction large",
+          ".bandwidth": "undefined fraction large",
+          ".pinned": FLAG,
+          ".protect": FLAG,
+          ".avoid": "undefined null object bare buffer view",
+          ".avoid.nodes": "undefined empty",
+          ".avoid.nodes[0]": "",
+          ".avoid.links[0]": "",
+          ".avoid.tags[0]": STRINGS,
+        }),
+      },
+    ),
+    ...Object.fromEntries([
+      ...["join", "leave"].map((name) =>
+        onPolicyTree(name, { nodes: [2] }, { nodes: "empty", "nodes[0]": "" }),
+      ),
+      ...["members", "links", "backupLinks", "unprotected", "takeChanges"].map((name) => onPolicyTree(name)),
+      onPolicyTree("optimize", { attemptCount: 1 }, { attemptCount: "" }),
+    ]),
+    Reservations: plain((given) => new L.Reservations(given), { network }, { network: "network" }),
+    "Reservations.loadOf": method(
+      () => new L.Reservations(network),
+      "loadOf",
+      { from: 0, to: 1 },
+      { from: "", to: "" },
+    ),
     readNetwork: plain(
       L.readNetwork,
       { bytes: new TextEncoder().encode(TEXT), options: {} },

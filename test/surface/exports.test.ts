@@ -11,10 +11,10 @@ const ANSWER = "cost stretch guarantee stoppedEarly";
 const ENTRIES = {
   steinerd: {
     declarations: "dist/core/public/index.d.ts",
-    values: `DisconnectedQuery DynamicTree InputError OpeningCosts SteinerError UnservedClient buildIndex
-      readNetwork solveCenter solveFacilities solveForest solveMedian solveTour solveTree`,
+    values: `DisconnectedQuery DynamicTree InputError OpeningCosts PolicyTree Reservations SteinerError
+      UnservedClient buildIndex readNetwork solveCenter solveFacilities solveForest solveMedian solveTour solveTree`,
     types:
-      "Answer ErrorReason LinkChanges Network NetworkIndex NodeLink ReadOptions SolveOptions TreeOptions",
+      "Answer ErrorReason LinkChanges Network NetworkIndex NodeLink Policy PolicyTreeOptions ReadOptions SolveOptions TreeOptions",
   },
   "steinerd/client": {
     declarations: "dist/clients/sdk/index.d.ts",
@@ -26,11 +26,16 @@ const ENTRIES = {
 };
 
 const REASONS =
-  "UNKNOWN_NODE UNKNOWN_GROUP GROUP_EXISTS UNREACHABLE IS_SOURCE NO_SOURCE KEY_REUSED LIMIT FORBIDDEN UNAVAILABLE";
+  "UNKNOWN_NODE UNKNOWN_GROUP GROUP_EXISTS UNREACHABLE INFEASIBLE IS_SOURCE NO_SOURCE KEY_REUSED LIMIT FORBIDDEN UNAVAILABLE";
 
 /** For each type, exactly the strings that it consists of. */
 const STRINGS = {
   "keyof L.DynamicTree": "memberCount cost has members links join leave takeChanges",
+  "keyof L.PolicyTree":
+    "cost backupCost members links backupLinks unprotected join leave optimize takeChanges",
+  "keyof L.PolicyTreeOptions": "source policy slack reservations",
+  "keyof L.Policy": "maxDelay maxStretch avoid pinned bandwidth protect",
+  "keyof L.Reservations": "loadOf",
   "keyof L.NetworkIndex & string": "",
   "keyof L.OpeningCosts": "",
   "keyof L.Network": "topology names format warnings isMatrix",
