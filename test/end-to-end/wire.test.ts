@@ -138,6 +138,7 @@ test("every method's result and every notification fits its schema exactly", asy
     ["group.unsubscribe", { group }],
     ["network.info", []],
     ["network.changes", {}],
+    ["network.links", { limit: 1 }],
     ["network.map", {}],
     ["network.nodes", { nodes: ["a"] }],
     ["access.info", {}],
