@@ -33,7 +33,7 @@ export const NO_DELTA: Delta = { moves: [], hits: [], nodeIds: [], removedIds: n
 
 const UNUSABLE: LinkState = { weight: Infinity, drainCount: 0 };
 
-export const isBetter = ({ was, is }: LinkMove): boolean =>
+export const isBetter = ({ was, is }: Pick<LinkMove, "was" | "is">): boolean =>
   is.weight < was.weight || (is.weight < Infinity && is.drainCount < was.drainCount);
 
 export function deltaOf(before: Changes, after: Changes, patch: Patch): Delta {

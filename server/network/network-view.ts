@@ -9,6 +9,7 @@ import type { LiveLinks } from "../../core/tree/tree-keeper.ts";
 import { Changes, type Patch } from "./changes.ts";
 import { type Delta, deltaOf, NO_DELTA } from "./delta.ts";
 import { HoldDown } from "./hold-down.ts";
+import { Setbacks } from "./setbacks.ts";
 
 export type IndexedView = NetworkView & { readonly index: NetworkIndex };
 
@@ -28,6 +29,7 @@ export class NetworkView implements LiveLinks {
   readonly holdDown: HoldDown = HoldDown.NONE;
   /** For each usable link that has any, by `pairOf`: how many of it and its two ends are drained. */
   readonly drained = ImmutableMap<number, number>();
+  private setbacks = Setbacks.NONE;
   /** A graph that is built, and the weights that have changed since, by `pairOf`. */
   private base: Graph | null = null;
   private weights = ImmutableMap<number, number>();
@@ -90,8 +92,9 @@ export class NetworkView implements LiveLinks {
       if (is.weight !== was.weight) weights = weights.set(pair, is.weight);
       drained = is.drainCount > 0 ? drained.set(pair, is.drainCount) : drained.delete(pair);
     }
-    const holdDown = this.holdDown.after(delta.moves, revision, nowMs);
-    const fields = { revision, storedRevision, delta, holdDown, drained, base: this.base, weights };
+    const holdDown = this.holdDown.after(delta.moves, revision, nowMs, this.setbacks);
+    const setbacks = this.setbacks.after(delta, revision);
+    const fields = { revision, storedRevision, delta, holdDown, setbacks, drained, base: this.base, weights };
     return Object.assign(new NetworkView(changes), fields);
   }
 

@@ -226,7 +226,11 @@ const PLANTS = [
   },
   {
     flaw: "holds no link down",
-    patch: [HoldDown, "after", (real, _holdDown, moves, revision) => real(moves, revision, 0)],
+    patch: [
+      HoldDown,
+      "after",
+      (real, _holdDown, moves, revision, _ms, setbacks) => real(moves, revision, 0, setbacks),
+    ],
     plan: { kinds: ["link-failed"], daemonCount: 1, holdDownMs: 1000 },
     rule: "early-move",
   },

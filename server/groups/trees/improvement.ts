@@ -20,6 +20,8 @@ const ROUNDING = 1 + 1e-9;
  * link that has got better, and only when that saves more than the slack of the whole tree's cost.
  */
 export class Improvement {
+  /** Of the view on which the tree was last changed. Nobody knows that of a stored one. */
+  changedAtRevision = Infinity;
   /** About the most that haste can have cost since the last trial. */
   private hastyWeight = 0;
   /** Whether that has passed the slack. */
@@ -94,7 +96,9 @@ export class Improvement {
     const newCount = offerCount - this.seenOfferCount;
     const pairs = offers
       .slice(Math.max(0, offers.length - newCount))
-      .flatMap(({ pair, time }) => (time > this.seenTime ? pair : []));
+      .flatMap(({ pair, time, newsSince }) =>
+        time > this.seenTime && this.changedAtRevision >= newsSince ? pair : [],
+      );
     this.seenOfferCount = offerCount;
     let isFree = newCount > offers.length;
     if (this.hasRested(view)) {

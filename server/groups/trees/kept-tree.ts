@@ -87,6 +87,7 @@ export class KeptTree {
     if (view.drained.size > 0)
       yield* plan.source === tree.source ? keeper.evacuateAfterGrowth() : keeper.evacuate();
     const changes = yield* takeLinkChanges(view.names, keeper, diff);
+    improvement.changedAtRevision = view.revision;
     if (!keeper.guide) improvement.noteHaste(changes, tree.cost, diff.cost, this.slack, view);
     this.keeper = keeper;
   }
@@ -139,7 +140,7 @@ export class KeptTree {
         yield* improvement.begin(tree, keeper, slack, view, lastIndexed.revision);
     }
     const cheaper = yield* improvement.goOn(tree, slack, view, diff);
-    if (cheaper) this.keeper = cheaper;
+    if (cheaper) [this.keeper, improvement.changedAtRevision] = [cheaper, view.revision];
     return cheaper !== null;
   }
 
@@ -170,6 +171,7 @@ export class KeptTree {
     yield* keeper.mend(damage);
     if (view.drained.size > 0) yield* keeper.evacuate();
     const changes = yield* takeLinkChanges(names, keeper, diff);
+    if (!isBlank(diff)) this.improvement.changedAtRevision = view.revision;
     this.improvement.noteHaste(changes, tree.cost, diff.cost, this.slack, view);
     this.keeper = keeper;
   }

@@ -85,6 +85,33 @@ networkTest(
   { holdDownMs: 60_000, clock: undefined },
 );
 
+networkTest("links that come back are offered to a tree that was made without them", TWO_WAYS, async (t) => {
+  await t.links(["sa", { down: true }], ["at", { weight: 9 }]);
+  await t.join("st");
+  await t.links(["sa", { down: false }]);
+  await t.settle();
+  await t.links(["at", { weight: 1 }]);
+  await t.settle();
+  assert.is(await t.spelled(), "as at");
+});
+
+networkTest(
+  "a link that merely comes back moves no tree that stood still meanwhile",
+  "s a 5, a b 5, s b 20, b c 1, c d 1, d e 1, e f 1, f g 1, g z 1000",
+  async (t) => {
+    await t.join("sbcdefgz");
+    // Too small a saving beside the long link, which then leaves too far away for the tree to be looked at here.
+    await t.links(["sb", { weight: 9 }]);
+    await t.settle();
+    await t.call("group.leave", { nodes: ["z"] });
+    const before = await t.get();
+    await t.links(["sb", { down: true }]);
+    await t.links(["sb", { down: false }]);
+    await t.settle();
+    assert.equal([before.cost, await t.get()], [15, before]);
+  },
+);
+
 const random = seededRandom(5);
 const pick = (list) => list[randomBelow(random, list.length)];
 const NODES = Array.from({ length: 70 }, (_, node) => `n${node}`);
