@@ -1,12 +1,16 @@
 import type { Pausing } from "../../graph/pausing.ts";
 import { type Branch, Edits, RootedTree } from "./branches.ts";
 import { type Ground, ROUNDING } from "./ground.ts";
-import { NO_WAY, PAUSED, type Quest, type WaySearch } from "./way-search.ts";
+import type { Terrain } from "./terrain.ts";
+import { NO_WAY, PAUSED, type Quest, WaySearch } from "./way-search.ts";
 
 /** How many ways to one tree are tried, each with the best way to the other. */
 const WAYS_TRIED = 4;
 /** Labels for each node, past which a search under a delay rule gives way to the fastest path. */
 const LABELS_PER_NODE = 16;
+
+/** A search may pause, so each piece of work borrows its own. */
+const idleSearches = new WeakMap<Terrain, WaySearch[]>();
 
 /** How a member is to be served. */
 export interface Terms {
@@ -55,11 +59,13 @@ export class Grower {
   /** All else must be called from within this. */
   *withSearches<Result>(work: Pausing<Result>): Pausing<Result> {
     const { terrain } = this.ground;
-    this.searches = this.trees.map(() => terrain.borrowSearch());
+    const idle = idleSearches.get(terrain) ?? [];
+    idleSearches.set(terrain, idle);
+    this.searches = this.trees.map(() => idle.pop() ?? new WaySearch(terrain));
     try {
       return yield* work;
     } finally {
-      for (const search of this.searches.splice(0)) terrain.giveBack(search);
+      idle.push(...this.searches.splice(0));
     }
   }
 

@@ -5,7 +5,6 @@ import type { Graph } from "../../graph/topology.ts";
 import type { LinkAttributes } from "../../network/link-attributes.ts";
 import { endsOf, LiveGraph, pairOf } from "../../network/live-graph.ts";
 import { type Blocks, findBlocks } from "./blocks.ts";
-import { WaySearch } from "./way-search.ts";
 
 /** What is worked out for one source or one `avoid` is kept for as many of them as fit in this many arcs. */
 const CACHED_ARCS = 8_000_000;
@@ -27,7 +26,6 @@ export class Terrain {
   readonly arcToll: Uint8Array | null = null;
   readonly totalWeight: number;
   private readonly cache = new Map<string, Float64Array | Blocks | Terrain>();
-  private readonly idleSearches: WaySearch[] = [];
 
   /** `wholeArc` gives each arc's number in the terrain that this one is a part of. */
   constructor(
@@ -94,15 +92,6 @@ export class Terrain {
     const isOpen = (from: number, arc: number) =>
       !arcToll || arcToll[arc] <= (from === source || graph.arcHead[arc] === source ? sourceToll : 0);
     return this.recall<Blocks>(key) ?? this.remember(key, yield* findBlocks(graph, source, isOpen));
-  }
-
-  /** A search may pause, so each piece of work borrows its own. */
-  borrowSearch(): WaySearch {
-    return this.idleSearches.pop() ?? new WaySearch(this);
-  }
-
-  giveBack(search: WaySearch): void {
-    this.idleSearches.push(search);
   }
 
   private recall<Value>(key: string): Value | undefined {
