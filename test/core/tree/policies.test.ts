@@ -82,18 +82,31 @@ class Run {
   }
 
   setting() {
-    const all = [...this.links.values()];
+    // Free links that only `avoid` keeps the trees from: one by its tag, one by name, and two through a node.
+    const spare = this.nodeCount;
+    const [tagged, named, ...through] = [
+      [SOURCE, this.node()],
+      [this.node(), this.node()],
+      [SOURCE, spare],
+      [this.node(), spare],
+    ].map(([from, to]) => (from === to || this.link(from, to) ? [] : [{ from, to, weight: 0 }]));
+    const pairsOf = (links) => links.map(({ from, to }) => pairOf(from, to));
+    const all = [...this.links.values(), ...tagged, ...named, ...through.flat()];
     const graph = graphOf(
-      this.nodeCount,
+      spare + 1,
       all.map(({ from, to, weight }) => [from, to, weight]),
     );
-    const arcs = [...Array(this.nodeCount).keys()].flatMap((from) =>
+    const arcs = [...Array(spare + 1).keys()].flatMap((from) =>
       Array.from(graph.arcHead.subarray(graph.firstArc[from], graph.firstArc[from + 1]), (to) => [from, to]),
     );
-    const byArc = (name) => Float64Array.from(arcs, ([from, to]) => this.link(from, to)[name]);
+    const byArc = (name) => Float64Array.from(arcs, ([from, to]) => this.link(from, to)?.[name] ?? 0);
     const drained = new Map(all.filter(({ drain }) => drain).map(({ from, to }) => [pairOf(from, to), 1]));
     const live = new LiveGraph(graph, { drained, restless: new Map() });
-    const terrain = new Terrain(live, { delay: byArc("delay"), capacity: byArc("capacity"), tags: null });
+    const tags = new Map(
+      arcs.map(([from, to], arc) => [arc, pairsOf(tagged).includes(pairOf(from, to)) ? ["red"] : ["blue"]]),
+    );
+    const whole = new Terrain(live, { delay: byArc("delay"), capacity: byArc("capacity"), tags });
+    const terrain = whole.without({ nodes: [spare], links: pairsOf(named), tags: ["red"] });
     return { terrain, room: { usedByOthers: (arc) => this.usedOn(...arcs[arc]), reserve: this.reserve } };
   }
 
