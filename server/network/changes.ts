@@ -116,8 +116,12 @@ export class Changes {
 
   /** Null when there is no such link, whatever its state. */
   linkAt(from: string, to: string): ChangedLink | null {
-    const link = this.links.get(linkKey(from, to)) ?? linkInFile(this.file, from, to);
+    const link = this.linkEvenIfRemoved(from, to);
     return link?.removedAt === undefined ? link : null;
+  }
+
+  linkEvenIfRemoved(from: string, to: string): ChangedLink | null {
+    return this.links.get(linkKey(from, to)) ?? linkInFile(this.file, from, to);
   }
 
   linksAt(id: string): ChangedLink[] {
@@ -142,6 +146,17 @@ export class Changes {
     const inFile = coordinates && ([coordinates.x[node], coordinates.y[node]] as const);
     const { position = inFile } = this.nodes.get(this.names.idOf(node)) ?? {};
     return position && Number.isFinite(position[0] + position[1]) ? [...position] : null;
+  }
+
+  /** Those of the entries that would change anything. */
+  patchFor(nodes: Iterable<ChangedNode>, links: Iterable<ChangedLink>): Patch {
+    return {
+      nodes: [...nodes].filter((node) => !areAlike(node, this.nodes.get(node.id) ?? { id: node.id })),
+      links: [...links].filter((link) => {
+        const old = this.linkEvenIfRemoved(link.from, link.to);
+        return !old || !areAlike(link, old);
+      }),
+    };
   }
 
   with(patch: Patch): Changes {

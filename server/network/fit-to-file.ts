@@ -56,15 +56,8 @@ export function fitToFile(current: Changes, stored: readonly Patch[], revision: 
     if (links.has(key)) continue;
     links.set(key, linkInFile(file, link.from, link.to) ?? removalOf(link, link.removedAt ?? revision));
   }
-  const isNew = <Entry extends ChangedNode | ChangedLink>(entry: Entry, old: Entry | null | undefined) =>
-    !old || !areAlike(entry, old);
   return {
-    patch: {
-      nodes: [...nodes.values()].filter((node) => isNew(node, current.nodes.get(node.id) ?? { id: node.id })),
-      links: [...links.values()].filter((link) =>
-        isNew(link, current.links.get(keyOf(link)) ?? linkInFile(file, link.from, link.to)),
-      ),
-    },
+    patch: current.patchFor(nodes.values(), links.values()),
     dropped: { nodes: droppedNodes, links: droppedLinks },
   };
 }

@@ -9,12 +9,10 @@ import { LONE_SURROGATE } from "../../core/protocol/schemas.ts";
 import { linkKey } from "../../core/protocol/tree-state.ts";
 import {
   arcInFile,
-  areAlike,
   type ChangedLink,
   type ChangedNode,
   type Changes,
   keyOf,
-  linkInFile,
   type Patch,
   removalOf,
 } from "./changes.ts";
@@ -70,16 +68,7 @@ class UpdatePlan {
   }
 
   get patch(): Patch {
-    const { before } = this;
-    return {
-      nodes: [...this.nodes.values()].filter(
-        (node) => !areAlike(node, before.nodes.get(node.id) ?? { id: node.id }),
-      ),
-      links: [...this.links.values()].filter((link) => {
-        const old = before.links.get(keyOf(link)) ?? linkInFile(before.file, link.from, link.to);
-        return !old || !areAlike(link, old);
-      }),
-    };
+    return this.before.patchFor(this.nodes.values(), this.links.values());
   }
 
   changeNode(update: NodeUpdate): void {
@@ -109,12 +98,12 @@ class UpdatePlan {
   }
 
   changeLink(from: string, to: string, update: LinkUpdate): void {
-    const { file, links } = this.before;
+    const { file } = this.before;
     const refuse = (fault: string) => new InputError(`link ${quote(from)} to ${quote(to)} ${fault}`);
     if (from === to) throw refuse("needs two different nodes");
     if (fieldCount(update) === 2) throw refuse("needs a weight or down, or another field to change");
     const key = linkKey(from, to);
-    const old = this.links.get(key) ?? links.get(key) ?? linkInFile(file, from, to);
+    const old = this.links.get(key) ?? this.before.linkEvenIfRemoved(from, to);
     if (update.remove) {
       if (fieldCount(update) > 3)
         throw refuse("cannot be removed and changed at once; send only from, to and remove");

@@ -8,6 +8,7 @@ import { createdFacts, type Facts, joinRecord } from "../log/stored-format.ts";
 import { HOLD_RUNS_FORMAT, repeatsLength, toHoldFacts } from "../log/stored-holds.ts";
 import { groupExists, keyReused } from "../refusals.ts";
 import type { ChangeRequest, CreateRequest, HistoryRequest, Impact } from "../requests.ts";
+import { blankDiff } from "../state/blank-diff.ts";
 import type { GroupState } from "../state/group-state.ts";
 import { isLargeDiff, stringifyInSteps } from "../state/in-steps.ts";
 import { type Plan, planChange, planExpiry } from "../state/plan-change.ts";
@@ -136,14 +137,14 @@ export class GroupEditor {
 
   /** Moves onto these links, and gives the repair if that took one. */
   *adopt(view: NetworkView, moment: Moment): Pausing<Diff | null> {
-    const diff = this.blankDiff(moment);
+    const diff = blankDiff(this.state.tree, this.now(moment));
     if (!(yield* this.tree.adopt(view, diff))) return null;
     yield* this.write(null, diff);
     return diff;
   }
 
   *preview(view: NetworkView, moment: Moment): Pausing<Impact | null> {
-    const diff = this.blankDiff(moment);
+    const diff = blankDiff(this.state.tree, this.now(moment));
     if (!(yield* this.tree.preview(view, diff))) return null;
     const { group, cost, unreachable } = this.state.tree;
     return {
@@ -156,7 +157,7 @@ export class GroupEditor {
 
   /** A bounded share of the work. It makes a version only if that is cheaper. */
   *improve(moment: Moment): Pausing {
-    const diff = this.blankDiff(moment);
+    const diff = blankDiff(this.state.tree, this.now(moment));
     if (yield* this.tree.improve(moment.lastIndexed, diff)) yield* this.write(null, diff);
   }
 
@@ -184,7 +185,7 @@ export class GroupEditor {
     let facts = settings;
     let diff: Diff | null = null;
     if (changesMembers || plan.source !== tree.source) {
-      diff = this.blankDiff(moment);
+      diff = blankDiff(this.state.tree, this.now(moment));
       diff.joined = plan.joined;
       diff.left = plan.left;
       if (plan.unreachable) diff.unreachable = plan.unreachable;
@@ -219,22 +220,6 @@ export class GroupEditor {
       this.tree.dropKeeper();
       throw error;
     }
-  }
-
-  private blankDiff(moment: Moment): Diff {
-    const { epoch, version, group, cost } = this.state.tree;
-    // The first release finds a diff's position only at its start.
-    return {
-      epoch,
-      version: version + 1,
-      group,
-      time: this.now(moment),
-      cost,
-      joined: [],
-      left: [],
-      added: [],
-      removed: [],
-    };
   }
 
   private result(): WriteResult {

@@ -7,6 +7,7 @@ import type { TreeState } from "../../../core/protocol/tree-state.ts";
 import { savingTest } from "../../../core/tree/slack.ts";
 import type { TreeKeeper } from "../../../core/tree/tree-keeper.ts";
 import type { NetworkView } from "../../network/network-view.ts";
+import { blankDiff } from "../state/blank-diff.ts";
 import { applyDiffInSteps } from "../state/in-steps.ts";
 import { keeperOf, servedIn, takeDifference, takeLinkChanges, withStrangers } from "./numbering.ts";
 import { exemptionFor } from "./repair-tree.ts";
@@ -25,18 +26,7 @@ export function* runTrial(
   const awaited = yield* copy.improve();
   if (awaited.length > 0) tryAgainAfter(awaited);
   if (!savingTest(slack)(tree.cost, copy.cost)) return null;
-  const { epoch, version, group, cost } = tree;
-  const diff: Diff = {
-    epoch,
-    version: version + 1,
-    group,
-    cost,
-    time: 0,
-    joined: [],
-    left: [],
-    added: [],
-    removed: [],
-  };
+  const diff = blankDiff(tree, 0);
   const { added } = yield* takeLinkChanges(view.names, copy, diff);
   if (wanted && !added.some(([from, to]) => wanted.has(pairOf(from, to)))) return null;
   return yield* applyDiffInSteps(tree, diff);
