@@ -3,8 +3,8 @@ import type { ErrorReason } from "../../../core/protocol/errors.ts";
 import { methods, notifications } from "../../../core/protocol/methods.ts";
 import { CODES, REFUSED } from "./rpc-error.ts";
 
-export /** Only the library refuses with INFEASIBLE. */
-const REASONS: Readonly<Record<Exclude<ErrorReason, "INFEASIBLE">, string>> = {
+/** Only the library refuses with INFEASIBLE. */
+export const REASONS: Readonly<Record<Exclude<ErrorReason, "INFEASIBLE">, string>> = {
   UNKNOWN_NODE: "The network has no such node",
   UNKNOWN_GROUP: "There is no such group",
   GROUP_EXISTS: "The group is in use with other settings",
